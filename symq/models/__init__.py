@@ -1,0 +1,1 @@
+"""Queueing systems whose methods return SymPy expressions."""

@@ -1,0 +1,1 @@
+"""The same systems run from their definitions, sharing no formula with `symq.models`."""

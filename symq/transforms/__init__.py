@@ -1,0 +1,1 @@
+"""The field's moves on generating functions, transforms, kernels and PDEs."""
