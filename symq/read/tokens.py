@@ -1,0 +1,250 @@
+"""Text to tokens, in two stages: `lex` cuts it as TeX does, and `tidy` keeps what has a meaning."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from symq.read import vocabulary as words
+from symq.read.tree import Unreadable
+
+
+class Token(NamedTuple):
+    """A character or a command and, once tidied, a word or a sign.
+
+    Attributes:
+        gap: whether white space comes before it.
+        kind: "letter", "word" (a function, a keyword), "text" (prose in a formula), "comment" or "".
+    """
+
+    text: str
+    line: int = 1
+    gap: bool = False
+    kind: str = ""
+    file: str = ""
+
+
+_PIECE = re.compile(r"(\s*)(\\[A-Za-z@]+|\\.|\S)", re.S)
+_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "0123456789+-n", strict=True))
+_SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₙ", "0123456789ijkn", strict=True))
+_PAIRS = {"<=": "<=", ">=": ">=", ":=": ":=", "=:": "=:", "==": "=", "\\not=": "!=", "\\not\\in": "\\notin"}
+_TYPED_PAIRS = {"**": "^", "->": "\\to", "=>": "\\implies", "<>": "!=", "&&": "and", "..": ".."}
+_DEFINING = re.compile(r"def|df|triangle|Delta", re.I)
+_QUALIFYING = re.compile(r"[?!]|^(d|D|law|st|a\.?s\.?|L|P|dist\w*|\\mathcal\{?[DL]\}?)$")
+
+
+def lex(text: str, line: int = 1, file: str = "") -> list[Token]:
+    """One token a command or character."""
+    tokens = []
+    for space, piece in _PIECE.findall(text):
+        line += space.count("\n")
+        tokens.append(Token("\\ " if piece[1:].isspace() else piece, line, bool(space), "", file))
+        line += piece.count("\n")
+    return tokens
+
+
+def spell(tokens: Sequence[Token]) -> str:
+    """The tokens as text, with white space as single blanks."""
+    parts: list[str] = []
+    for token in tokens:
+        after_command = parts and parts[-1][0] == "\\" and parts[-1][-1].isalpha() and token.text[0].isalpha()
+        if parts and (token.gap or after_command):
+            parts.append(" ")
+        parts.append(token.text or " ")
+    return "".join(parts)
+
+
+def argument(tokens: Sequence[Token], start: int) -> tuple[list[Token], int]:
+    """The argument at `start`, a group or one token, and the position after it."""
+    if start >= len(tokens):
+        raise Unreadable(f"{tokens[-1].text} lacks its argument")
+    if tokens[start].text != "{":
+        return [tokens[start]], start + 1
+    depth = 0
+    for end in range(start, len(tokens)):
+        depth += {"{": 1, "}": -1}.get(tokens[end].text, 0)
+        if depth == 0:
+            return list(tokens[start + 1 : end]), end + 1
+    raise Unreadable("a { is never closed")
+
+
+def tidy(tokens: Sequence[Token], split: Callable[[str], list[str]] | None = None) -> list[Token]:
+    """Drop spacing and sizes, spell each sign one way, and find the words.
+
+    `split` cuts a run of letters into words where the text is typed. Without it, as in a document,
+    each letter stands alone.
+    """
+    tokens = _plain_characters(tokens)
+    out: list[Token] = []
+    at, gap = 0, False
+    while at < len(tokens):
+        token = tokens[at]
+        found, at = _next(tokens, at, split)
+        for index, (text, kind) in enumerate(found):
+            out.append(Token(text, token.line, (gap or token.gap) and not index, kind, token.file))
+        gap = not found and (gap or token.gap or len(token.text) == 2 or token.text == "~")
+    return out
+
+
+def _plain_characters(tokens: Sequence[Token]) -> list[Token]:
+    """Unicode scripts as `^{..}` and `_{..}`, mathematical italics as letters, and no invisible marks."""
+    out: list[Token] = []
+    previous = None
+    for token in tokens:
+        text = token.text
+        table = _SUPERSCRIPTS if text in _SUPERSCRIPTS else _SUBSCRIPTS if text in _SUBSCRIPTS else None
+        if text.isascii():
+            out.append(token)
+        elif table and table is previous:
+            out.insert(-1, token._replace(text=table[text]))
+        elif table:
+            mark = "^" if table is _SUPERSCRIPTS else "_"
+            out += [token._replace(text=piece) for piece in (mark, "{", table[text], "}")]
+        elif len(text) == 1 and unicodedata.name(text, "").startswith("MATHEMATICAL ITALIC"):
+            out.append(token._replace(text=unicodedata.normalize("NFKC", text)))
+        elif len(text) > 1 or unicodedata.category(text) != "Cf":
+            out.append(token)
+        previous = table
+    return out
+
+
+Found = tuple[list[tuple[str, str]], int]
+
+
+def _next(tokens: Sequence[Token], at: int, split: Callable[[str], list[str]] | None) -> Found:
+    """The (text, kind) pairs that the tokens from `at` begin with, and the position after them."""
+    text = tokens[at].text
+    ahead = "".join(token.text for token in tokens[at : at + 3])
+    pair = "".join(words.SIGNS.get(token.text, token.text) for token in tokens[at : at + 2])
+    if len(text) == 1 and text.isascii() and text.isalpha():
+        return _letters(tokens, at, split)
+    if ahead == "...":
+        return [("\\dots", "")], at + 3
+    if split and ahead == "<=>":
+        return [("\\iff", "")], at + 3
+    if at + 1 < len(tokens) and len(text + tokens[at + 1].text) == len(pair) and pair in _PAIRS:
+        return [(_PAIRS[pair], "")], at + 2
+    if split and at + 1 < len(tokens) and not tokens[at + 1].gap:
+        if pair == "!=" and _is_unequal(tokens, at):
+            return [("!=", "")], at + 2
+        if pair in _TYPED_PAIRS and len(text + tokens[at + 1].text) == 2:
+            return [_word(_TYPED_PAIRS[pair])], at + 2
+    if text in words.UNICODE_LETTERS:
+        return [(words.UNICODE_LETTERS[text], "letter")], at + 1
+    if text in words.BLACKBOARD:
+        return [("\\mathbb", ""), (words.BLACKBOARD[text], "letter")], at + 1
+    if text in words.SILENT:
+        return [], at + 1
+    if text[0] == "\\":
+        return _command(tokens, at)
+    return [(words.SIGNS.get(text, text), "")], at + 1
+
+
+def _is_unequal(tokens: Sequence[Token], at: int) -> bool:
+    """Whether the `!=` at `at` is one sign, and not a factorial before an equals sign."""
+    if tokens[at].gap or at == 0 or at + 2 >= len(tokens):
+        return True
+    if tokens[at + 2].gap:
+        return False
+    marks = [i for i, token in enumerate(tokens) if token.text == "!"]
+    if tokens[at - 1].text.isdigit() or any(i + 1 == len(tokens) or tokens[i + 1].text != "=" for i in marks):
+        raise Unreadable("`!=` is ambiguous here: write `a != b`, or `n! = b` for a factorial")
+    return True
+
+
+def _word(text: str) -> tuple[str, str]:
+    if text in words.INFINITE:
+        return "\\infty", ""
+    if text in words.FUNCTIONS or text in words.CALCULUS or text in words.KEYWORDS:
+        return text, "word"
+    return text, "letter" if text[0].isalpha() else ""
+
+
+def _letters(tokens: Sequence[Token], at: int, split: Callable[[str], list[str]] | None) -> Found:
+    end = at + 1
+    while end < len(tokens) and not tokens[end].gap:
+        text = tokens[end].text
+        if not (len(text) == 1 and text.isascii() and (text.isalpha() or (split and text.isdigit()))):
+            break
+        end += 1
+    run = "".join(token.text for token in tokens[at:end])
+    if split:
+        return [_word(piece) for piece in split(run)], end
+    opens = end < len(tokens) and tokens[end].text in ("(", "[", "\\{", *words.LEFT)
+    if opens and run in ("exp", "log", "ln", "sin", "cos", "tan", "min", "max", "erf", "erfc"):
+        return [(run, "word")], end
+    if opens and run in words.STATISTICS:
+        return [(run, "letter")], end
+    if run in ("and", "for", "where", "with") and tokens[at].gap:
+        return [(run, "text")], end
+    return [(letter, "letter") for letter in run], end
+
+
+def _command(tokens: Sequence[Token], at: int) -> Found:
+    text, at = tokens[at].text, at + 1
+    following = tokens[at].text if at < len(tokens) else ""
+    if following == "*" and text in ("\\operatorname", "\\hspace", "\\vspace", "\\tag", "\\\\"):
+        at += 1
+    if text in words.LEFT or text in words.RIGHT:
+        if following == ".":
+            return [], at + 1
+        if following in ("|", "\\vert"):
+            is_bar = text in words.RIGHT and at + 1 < len(tokens) and tokens[at + 1].text == "_"
+            return [("|" if is_bar else "\\lvert" if text in words.LEFT else "\\rvert", "")], at + 1
+        return [], at
+    if text in words.SILENT_WITH_ARGUMENT:
+        return [], argument(tokens, at)[1]
+    if text in ("\\begin", "\\end"):
+        inside, at = argument(tokens, at)
+        return [(text, ""), (spell(inside).rstrip("*"), "environment")], at
+    if text in words.TEXT or text in words.UPRIGHT:
+        inside, after = argument(tokens, at)
+        return _upright(text, inside, at, after)
+    if text in ("\\stackrel", "\\overset", "\\underset"):
+        return _stacked(tokens, at)
+    if text == "\\xrightarrow":
+        return [("\\to", "")], argument(tokens, at)[1] if following == "{" else at
+    if text[1:] in words.GREEK:
+        return [(text[1:], "letter")], at
+    if text[1:] in words.FUNCTIONS and text[1:] not in ("binom", "choose", "sqrt"):
+        return [(text[1:], "word")], at
+    return [(words.SIGNS.get(text, text), "")], at
+
+
+def _upright(command: str, inside: list[Token], start: int, end: int) -> Found:
+    """Upright type is a function, a name or prose."""
+    content = spell([token for token in inside if token.text not in ("\\ ", "~", "\\,")])
+    padded = bool(inside) and (inside[0].gap or inside[0].text in ("\\ ", "~"))
+    if not content:
+        return [], end
+    if content in words.FUNCTIONS:
+        return [(content, "word")], end
+    if command in words.TEXT and content in (",", ".", ";"):
+        return [(content, "")], end
+    is_name = content.isascii() and content.isalnum() and content[0].isalpha()
+    if is_name and command not in words.TEXT and content not in words.KEYWORDS:
+        if len(content) == 2 and content[0] == "d":
+            return [("d", "letter"), (content[1], "letter")], end
+        return [(content + "bb" if content == "V" else content, "letter")], end
+    if content in words.STATISTICS or (is_name and len(content) == 1 and not padded):
+        return [(content, "letter")], end
+    if command in words.TEXT or content in words.KEYWORDS:
+        return [(content, "text")], end
+    return [], start
+
+
+def _stacked(tokens: Sequence[Token], at: int) -> Found:
+    """A sign with a remark over it. The remark can make `=` a definition, or no equality at all."""
+    remark, at = argument(tokens, at)
+    below, at = argument(tokens, at)
+    sign = [(token.text, token.kind) for token in tidy(below[:8])] if len(below) <= 8 else []
+    if len(sign) != 1 or sign[0][0] not in words.RELATIONS:
+        raise Unreadable("only a relation can have something stacked on it")
+    note = "".join(token.text for token in remark if token.text not in words.TEXT | words.UPRIGHT)
+    note = note.strip("{}")
+    if sign[0][0] == "=":
+        kind = ":=" if _DEFINING.search(note) else "=?" if _QUALIFYING.search(note) else "=*"
+        return [(kind, "")], at
+    return sign, at
