@@ -1,0 +1,1 @@
+"""Expressions to balls, digits, NumPy callables and source code."""

@@ -1,0 +1,10 @@
+"""The numerical core, which knows nothing of SymPy.
+
+`symq export` copies these files into one function of the exported module. So a name at the top level of
+one file may not be used at the top level of another, and they import each other only by
+`from symq.numerics.runtime.file import name`.
+"""
+
+from symq.numerics.runtime import derivatives, integrals, limits, roots, special, sums
+
+__all__ = ["derivatives", "integrals", "limits", "roots", "special", "sums"]

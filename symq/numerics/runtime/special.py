@@ -1,0 +1,402 @@
+"""Special functions on balls, with SymPy's conventions at poles, on cuts and for negative arguments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq, fmpz, fmpz_poly
+
+from symq.numerics.runtime.arithmetic import (
+    EXACT_BITS,
+    Number,
+    ball,
+    height,
+    integer_of,
+    integer_power,
+    inverse,
+    is_gamma_pole,
+    is_zero,
+    needed_integer,
+    power,
+    real_value,
+)
+from symq.numerics.runtime.failures import Undefined, Unsupported
+from symq.numerics.runtime.functions import call, define, off_negatives
+
+SHORT = 2000  # the longest product or recurrence that is worked through exactly
+
+
+def _small(x: Number, limit: int = SHORT) -> int | None:
+    n = integer_of(x)
+    return n if n is not None and 0 <= n <= limit else None
+
+
+def _index(x: Number, name: str) -> int:
+    n = _small(x, 20_000)
+    if n is None:
+        raise Unsupported(f"{name} needs an integer from 0 to 20000")
+    return n
+
+
+def _gamma(z: Number) -> Number:
+    n = _small(z)
+    return fmpq(fmpz.fac_ui(n - 1)) if n else ball(z).gamma()
+
+
+def _rising(x: Number, k: Number) -> Number:
+    n = integer_of(k)
+    if n is not None and n < 0:
+        return inverse(_rising(x + k, -k))
+    if n is not None and type(x) is fmpq and n * (height(x) + n.bit_length()) < EXACT_BITS:
+        return fmpq(math.prod(range(int(x.p), int(x.p + n * x.q), int(x.q))), x.q**n)
+    if n is not None and n <= SHORT:
+        return ball(x).rising(n)
+    if n is not None and is_gamma_pole(x + k):
+        return (-1) ** (n % 2) * _rising(1 - x - k, k)
+    return call("gamma", x + k) * ball(x).rgamma()
+
+
+def _binomial(n: Number, k: Number) -> Number:
+    top, bottom = integer_of(n), integer_of(k)
+    if bottom is None:
+        return call("gamma", n + 1) * ball(k + 1).rgamma() * ball(n - k + 1).rgamma()
+    if bottom < 0 or (top is not None and 0 <= top < bottom):
+        return fmpq(0)
+    if top is not None and top >= 0:
+        bottom = min(bottom, top - bottom)
+        if bottom * top.bit_length() < EXACT_BITS:
+            return fmpq(math.comb(top, bottom))
+    return _rising(n - bottom + 1, fmpq(bottom)) * inverse(_gamma(fmpq(bottom + 1)))
+
+
+def _double_factorial(x: Number) -> Number:
+    n = needed_integer(x, "the argument of factorial2")
+    if n % 2:
+        return integer_power(fmpq(2), (n + 1) // 2) * _rising(fmpq(1, 2), fmpq((n + 1) // 2))
+    return integer_power(fmpq(2), n // 2) * call("gamma", fmpq(n // 2 + 1))
+
+
+def _polygamma(order: Number, z: Number) -> Number:
+    n = _index(order, "the order of polygamma")
+    return ball(z).polygamma(n) if n else ball(z).digamma()
+
+
+def _harmonic(x: Number, order: Number = fmpq(1)) -> Number:  # noqa: B008
+    n = _small(x, 100)
+    if n is not None:
+        return sum((power(fmpq(k), -order) for k in range(1, n + 1)), fmpq(0))
+    if integer_of(order) == 1:
+        return call("polygamma", fmpq(0), x + 1) + acb(arb.const_euler())
+    return call("zeta", order) - call("zeta", order, x + 1)
+
+
+def _zeta(s: Number, a: Number = None) -> Number:
+    if is_gamma_pole(s) and _small(-s) is not None:
+        return -_bernoulli(1 - s, a) * inverse(1 - s)
+    return ball(s).zeta() if a is None else ball(s).zeta(ball(a))
+
+
+def _bernoulli(order: Number, x: Number = None) -> Number:
+    n = _small(order, 20_000)
+    if n is None:
+        return -order * (call("zeta", 1 - order) if x is None else call("zeta", 1 - order, x))
+    if x is None:
+        return fmpq(1, 2) if n == 1 else fmpq.bernoulli(n)
+    return ball(x).bernoulli_poly(n)
+
+
+def _euler(order: Number, x: Number = None) -> Number:
+    n = _index(order, "euler")
+    if x is None:
+        return fmpq(fmpz.euler_number(n))
+    return (ball(x).bernoulli_poly(n + 1) - 2 ** (n + 1) * (ball(x) / 2).bernoulli_poly(n + 1)) * 2 / (n + 1)
+
+
+def _fibonacci(order: Number, x: Number = None) -> Number:
+    if x is not None:
+        previous, current = fmpq(1), fmpq(0)
+        for _ in range(_index(order, "a Fibonacci polynomial")):
+            previous, current = current, x * current + previous
+        return current
+    n = integer_of(order)
+    if n is not None and abs(n) < EXACT_BITS:
+        return fmpq(fmpz.fib_ui(abs(n))) * (-1 if n < 0 and n % 2 == 0 else 1)
+    root = acb(5).sqrt()
+    growth = ((1 + root) / 2) ** ball(order)
+    return (growth - ball(order).cos_pi() / growth) / root
+
+
+def _of_index(name: str, compute: Callable[..., Any]) -> None:
+    define(name, lambda *args: fmpq(compute(*(_index(n, name) for n in args))), None, exact=True)
+
+
+define("gamma", _gamma, pole=is_gamma_pole, exact=True)
+define("rgamma", acb.rgamma)
+define("factorial", lambda z: call("gamma", z + 1), exact=True)
+define("loggamma", acb.lgamma, off_negatives, is_gamma_pole)
+define("RisingFactorial", _rising, exact=True)
+define("FallingFactorial", lambda x, k: _rising(x - k + 1, k), exact=True)
+define("binomial", _binomial, exact=True)
+define("factorial2", _double_factorial, None, exact=True)
+define("beta", lambda a, b: call("gamma", a) * _gamma_ratio(b, a), exact=True)
+define("catalan", lambda n: power(fmpq(4), n) * _rising(fmpq(1, 2), n) * call("rgamma", n + 2), exact=True)
+define("polygamma", _polygamma, pole=lambda n, z: is_gamma_pole(z), exact=True)
+define("harmonic", _harmonic, lambda x, s=1: integer_of(ball(s)) is not None or (x + 1).real > 0, exact=True)
+define(
+    "zeta",
+    _zeta,
+    lambda s, a=None: a is None or integer_of(s) is not None or off_negatives(a),
+    lambda s, a=None: integer_of(s) == 1,
+    exact=True,
+)
+define("dirichlet_eta", acb.dirichlet_eta)
+define("stieltjes", lambda n, a=1: acb.stieltjes(_index(n, "stieltjes"), a), lambda n, a=None: a is None)
+define(
+    "polylog", lambda s, z: z.polylog(s), lambda s, z: off_negatives(1 - z), lambda s, z: _at_one(z, s - 1)
+)
+define("lerchphi", acb.lerch_phi, lambda z, s, a: off_negatives(1 - z) and a.real > 0)
+define("bernoulli", _bernoulli, lambda n, x=None: x is None or _small(n) is not None, exact=True)
+define("euler", _euler, exact=True)
+define("fibonacci", _fibonacci, exact=True)
+define("lucas", lambda n: _fibonacci(n - 1) + _fibonacci(n + 1), exact=True)
+_of_index("bell", fmpz.bell_number)
+_of_index("partition", lambda n: fmpz(n).partitions_p())
+_of_index("totient", lambda n: fmpz(n).euler_phi())
+_of_index("mobius", lambda n: fmpz(n).moebius_mu())
+_of_index("divisor_sigma", lambda n, k=1: fmpz(n).divisor_sigma(k))
+_of_index("subfactorial", lambda n: sum((-1) ** k * math.perm(n, n - k) for k in range(n + 1)))
+
+
+def _gamma_ratio(x: Number, k: Number) -> Number:
+    """Gamma(x) / Gamma(x + k)."""
+    if is_gamma_pole(x + k):
+        return call("gamma", x) * 0
+    return call("gamma", x) * inverse(call("gamma", x + k))
+
+
+def _at_one(z: Number, excess: Number) -> bool:
+    """Whether z = 1 and a series there has terms that fall no faster than 1/k."""
+    return integer_of(z) == 1 and ball(excess).real <= 0
+
+
+def _lambert(z: acb, branch: Number = fmpq(0)) -> acb:  # noqa: B008
+    return z.lambertw(needed_integer(branch, "the branch of LambertW"))
+
+
+def _lambert_off_cut(z: acb, branch: acb | None = None) -> bool:
+    return off_negatives(z + acb(-1).exp() if branch is None or branch.is_zero() else z)
+
+
+def _inverse_erf(name: str) -> None:
+    define(name, lambda z: acb(getattr(arb, name)(arb(real_value(z, f"the argument of {name}")))), None)
+
+
+def _off_last(*args: acb) -> bool:
+    return off_negatives(args[-1])
+
+
+def _lower_gamma(s: acb, z: acb) -> acb:
+    return z.gamma_lower(s)
+
+
+def _incomplete_beta(a: acb, b: acb, x: acb, y: acb) -> acb:
+    return y.beta_lower(a, b) - x.beta_lower(a, b)
+
+
+def _beta_off_cut(a: acb, b: acb, *ends: acb) -> bool:
+    return all(x.is_zero() or (off_negatives(x) and off_negatives(1 - x)) for x in ends)
+
+
+define("LambertW", _lambert, _lambert_off_cut, lambda z, k=fmpq(0): is_zero(z) and not is_zero(k), real=False)  # noqa: B008
+for _name in ("erf", "erfc", "erfi"):
+    define(_name, getattr(acb, _name))
+_inverse_erf("erfinv")
+_inverse_erf("erfcinv")
+define("erf2", lambda x, y: y.erf() - x.erf())
+define("fresnels", acb.fresnel_s)
+define("fresnelc", acb.fresnel_c)
+define("Si", acb.si)
+define("Shi", acb.shi)
+define("Ci", acb.ci, off_negatives, is_zero)
+define("Chi", acb.chi, off_negatives, is_zero)
+define("Ei", acb.ei, off_negatives, is_zero)
+define("li", acb.li, lambda z: off_negatives(z - 1), lambda z: integer_of(z) == 1)
+define("Li", lambda z: z.li(offset=True), lambda z: off_negatives(z - 1), lambda z: integer_of(z) == 1)
+define("expint", lambda s, z: z.expint(s), _off_last, lambda s, z: _at_one(z + 1, s - 1))
+define("uppergamma", lambda s, z: z.gamma_upper(s), _off_last, lambda s, z: _at_one(z + 1, s))
+define("lowergamma", _lower_gamma, _off_last, lambda s, z: is_gamma_pole(s) or _at_one(z + 1, s))
+define("betainc", _incomplete_beta, _beta_off_cut)
+define(
+    "betainc_regularized",
+    lambda a, b, x, y: _incomplete_beta(a, b, x, y) * inverse(call("beta", a, b)),
+    _beta_off_cut,
+)
+
+
+def _bessel_off_cut(order: acb, z: acb) -> bool:
+    return integer_of(order) is not None or off_negatives(z)
+
+
+def _bessel_pole(order: Number, z: Number) -> bool:
+    return is_zero(z) and ball(order).real < 0 and not ball(order).contains_integer()
+
+
+def _at_zero(order: Number, z: Number) -> bool:
+    return is_zero(z)
+
+
+def _first_kind(method: Callable[[acb, acb], acb]) -> Callable[[acb, acb], acb]:
+    return lambda order, z: acb(0) if z.is_zero() and order.real > 0 else method(z, order)
+
+
+def _hankel(sign: int, order: acb, z: acb) -> acb:
+    if z.real > 0:  # through K, where J and Y would cancel
+        return (z * -sign * 1j).bessel_k(order) * (-sign * (order + 1) / 2).exp_pi_i() * 2 / acb.pi()
+    return z.bessel_j(order) + z.bessel_y(order) * sign * 1j
+
+
+def _spherical(name: str) -> Callable[[acb, acb], Number]:
+    return lambda n, z: (acb.pi() / 2).sqrt() * power(z, fmpq(-1, 2)) * call(name, n + 0.5, z)
+
+
+define("besselj", _first_kind(acb.bessel_j), _bessel_off_cut, _bessel_pole)
+define("besseli", _first_kind(acb.bessel_i), _bessel_off_cut, _bessel_pole)
+define("bessely", lambda order, z: z.bessel_y(order), _off_last, _at_zero)
+define("besselk", lambda order, z: z.bessel_k(order), _off_last, _at_zero)
+define("hankel1", lambda order, z: _hankel(1, order, z), _off_last, _at_zero, real=False)
+define("hankel2", lambda order, z: _hankel(-1, order, z), _off_last, _at_zero, real=False)
+define("jn", _spherical("besselj"), _off_last)
+define("yn", _spherical("bessely"), _off_last)
+define("airyai", acb.airy_ai)
+define("airybi", acb.airy_bi)
+define("airyaiprime", lambda z: z.airy_ai(derivative=1))
+define("airybiprime", lambda z: z.airy_bi(derivative=1))
+
+
+def _polynomial_off_cut(degree: acb, *rest: acb) -> bool:
+    return integer_of(degree) is not None or off_negatives(1 + rest[-1])
+
+
+def _degree(n: acb) -> int:
+    return _index(n, "the degree of this polynomial")
+
+
+def _gegenbauer(n: acb, a: acb, x: acb) -> acb:
+    previous, current = acb(0), acb(1)
+    for k in range(1, _degree(n) + 1):
+        previous, current = current, (2 * x * (k + a - 1) * current - (k + 2 * a - 2) * previous) / k
+    return current
+
+
+def _jacobi(n: acb, a: acb, b: acb, x: acb) -> acb:
+    m = _degree(n)
+    return sum(
+        ball(_binomial(m + a, fmpq(m - k))) * _binomial(m + b, fmpq(k)) * (x - 1) ** k * (x + 1) ** (m - k)
+        for k in range(m + 1)
+    ) / acb(2**m)
+
+
+def _laguerre(n: acb, a: acb, x: acb) -> acb:
+    m = _degree(n)
+    return sum(_binomial(m + a, fmpq(m - k)) * (-x) ** k / math.factorial(k) for k in range(m + 1))
+
+
+define("chebyshevt", lambda n, x: x.chebyshev_t(n), _polynomial_off_cut)
+define("chebyshevu", lambda n, x: x.chebyshev_u(n), _polynomial_off_cut)
+define("legendre", lambda n, x: x.legendre_p(n), _polynomial_off_cut)
+define(
+    "assoc_legendre",
+    lambda n, m, x: x.legendre_p(_degree(n), needed_integer(m, "the order of assoc_legendre")),
+    lambda n, m, x: off_negatives(1 - x) and off_negatives(1 + x),
+)
+define("hermite", lambda n, x: x.hermite_h(n))
+define("hermite_prob", lambda n, x: (x / acb(2).sqrt()).hermite_h(n) * acb(2) ** (-n / 2))
+define("laguerre", lambda n, x: x.laguerre_l(n))
+define("assoc_laguerre", _laguerre)
+define("gegenbauer", _gegenbauer)
+define("jacobi", _jacobi)
+
+
+def _elliptic_off_cut(*args: acb) -> bool:
+    return all(off_negatives(1 - x) for x in args)
+
+
+def _elliptic_e(*args: acb) -> acb:
+    return acb.elliptic_e(*args) if len(args) == 1 else acb.elliptic_e_inc(*args)
+
+
+def _elliptic_pi(*args: acb) -> acb:
+    return acb.elliptic_pi(*args) if len(args) == 2 else acb.elliptic_pi_inc(*args)
+
+
+def _amplitude_off_cut(phi: acb, *others: acb) -> bool:
+    return abs(phi.real) < arb.pi() / 2 and all(off_negatives(1 - m * phi.sin() ** 2) for m in others)
+
+
+define("elliptic_k", acb.elliptic_k, _elliptic_off_cut, lambda m: integer_of(m) == 1)
+define("elliptic_f", acb.elliptic_f, _amplitude_off_cut)
+define("elliptic_e", _elliptic_e, lambda *a: _elliptic_off_cut(*a) if len(a) == 1 else _amplitude_off_cut(*a))
+define(
+    "elliptic_pi",
+    _elliptic_pi,
+    lambda *a: _elliptic_off_cut(*a) if len(a) == 2 else _amplitude_off_cut(a[1], a[0], a[2]),
+)
+
+
+def _split(count: Number, *rest: Number) -> tuple[list[Number], list[Number], Number]:
+    """The arguments of `hyper`: how many upper parameters, the upper ones, the lower ones, and z."""
+    p = needed_integer(count, "the number of parameters")
+    return list(rest[:p]), list(rest[p:-1]), rest[-1]
+
+
+def _last_term(upper: list[Number]) -> int | None:
+    return min((-needed_integer(a, "a parameter") for a in upper if is_gamma_pole(a)), default=None)
+
+
+def _hyper(*args: Number) -> Number:
+    upper, lower, z = _split(*args)
+    last = _last_term(upper)
+    if any(is_gamma_pole(b) and (last is None or -needed_integer(b, "a parameter") < last) for b in lower):
+        raise Undefined("a lower parameter of hyper is at a pole")
+    if last is not None and last <= SHORT:
+        total = term = fmpq(1)
+        for k in range(last):
+            term *= (
+                math.prod(a + k for a in upper) * z * inverse(math.prod(b + k for b in lower) * fmpq(k + 1))
+            )
+            total += term
+        return total
+    if is_zero(z):
+        return fmpq(1)
+    if last is None and len(upper) > len(lower) + 1:
+        raise Unsupported("the series of this hyper converges nowhere")
+    if last is None and len(upper) == len(lower) + 1 and _at_one(z, sum(lower, fmpq(0)) - sum(upper)):
+        raise Undefined("hyper has no value at 1 with these parameters")
+    if (len(upper), len(lower)) == (1, 0):
+        return power(1 - z, -upper[0])
+    if (len(upper), len(lower)) == (2, 1):
+        (a, b), (c,) = upper, lower
+        gaps = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
+        flags = {name: integer_of(gap) is not None for name, gap in gaps.items()}
+        return ball(z).hypgeom_2f1(ball(a), ball(b), ball(c), **flags)
+    return ball(z).hypgeom([ball(a) for a in upper], [ball(b) for b in lower])
+
+
+def _hyper_off_cut(*args: acb) -> bool:
+    upper, lower, z = _split(*args)
+    return len(upper) <= len(lower) or _last_term(upper) is not None or off_negatives(1 - z)
+
+
+define("hyper", _hyper, _hyper_off_cut, exact=True)
+
+
+def _polynomial_root(guess: acb, *coefficients: Number) -> acb:
+    """The zero nearest to `guess` of a square-free polynomial with integer coefficients."""
+    polynomial = fmpz_poly([needed_integer(c, "a coefficient") for c in coefficients])
+    with ctx.extraprec(10):
+        return min((root for root, _ in polynomial.complex_roots()), key=lambda root: abs(root - guess).mid())
+
+
+define("CRootOf", lambda guess, *rest: _polynomial_root(ball(guess), *rest), None, exact=True)
