@@ -1,0 +1,91 @@
+"""The assembly queue, run many times from empty.
+
+The n-th pair is made when the later of the two n-th items arrives. The pairs may then queue for one
+exponential server, whose waits follow Lindley's recursion.
+
+>>> abs(assembly_queue(1, 1, 1).mean().value - 0.4762) < 0.01
+True
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symq.errors import InputError
+from symq.simulate.lindley import generator, lindley, number, run_length
+from symq.verdict import Estimate
+
+BLOCK = 1_000_000
+MOST_SERVED = 10_000_000
+MOST_PAIRED = 1e15
+
+
+@dataclass(frozen=True, eq=False)
+class AssemblyRuns:
+    """One count from each of many independent runs. Every estimate comes with its standard error."""
+
+    counts: NDArray[np.int64] = field(repr=False)
+    method: str
+
+    def mean(self) -> Estimate:
+        """The mean of the count."""
+        return self._average(self.counts)
+
+    def variance(self) -> Estimate:
+        """The variance of the count."""
+        runs = len(self.counts)
+        return self._average((self.counts - self.counts.mean()) ** 2 * (runs / (runs - 1)))
+
+    def pmf(self, p: Any) -> Estimate:
+        """The probability that the count is `p`."""
+        return self._average(self.counts == number(p, "p"))
+
+    def _average(self, samples: NDArray[Any]) -> Estimate:
+        runs = len(samples)
+        # An event that never occurred may still have a chance of about 1 / runs.
+        error = max(float(samples.std(ddof=1)) / math.sqrt(runs), 1 / runs)
+        return Estimate(float(samples.mean()), error, self.method)
+
+
+def assembly_queue(
+    a: Any, b: Any, t: Any, *, mu: Any = None, runs: int = 100_000, seed: int = 0
+) -> AssemblyRuns:
+    """The number of pairs made by time `t` from Poisson streams of rates `a` and `b`.
+
+    With a service rate `mu`, the count is instead the number of pairs waiting or in service at time `t`.
+    """
+    a, b, t = _rate(a, "a"), _rate(b, "b"), number(t, "t")
+    runs, rng = run_length(runs, "runs"), generator(seed)
+    if t < 0:
+        raise InputError(f"the time t must not be negative, but is {t:g}")
+    if max(a, b) * t > MOST_PAIRED or (mu is not None and min(a, b) * t > MOST_SERVED):
+        raise InputError(f"too many items arrive by time {t:g} to be simulated")
+    if mu is None:
+        pairs = np.minimum(rng.poisson(a * t, runs), rng.poisson(b * t, runs))
+        return AssemblyRuns(pairs, f"pairing two Poisson streams, {runs:,} runs")
+    mu, slower = _rate(mu, "mu"), min(a, b) * t
+    items = math.ceil(slower + 10 * math.sqrt(slower) + 30)  # more pairs than that have a chance below 1e-20
+    width = max(1, BLOCK // items)
+    blocks = [_present(a, b, mu, t, (items, min(width, runs - i)), rng) for i in range(0, runs, width)]
+    return AssemblyRuns(np.concatenate(blocks), f"Lindley recursion for the pairs, {runs:,} runs")
+
+
+def _present(
+    a: float, b: float, mu: float, t: float, shape: tuple[int, int], rng: np.random.Generator
+) -> NDArray[np.int64]:
+    made = np.maximum(*(rng.exponential(1 / rate, shape).cumsum(axis=0) for rate in (a, b)))
+    service = rng.exponential(1 / mu, shape)
+    gone = made + lindley(service[:-1] - np.diff(made, axis=0)) + service
+    return ((made <= t) & (gone > t)).sum(axis=0)
+
+
+def _rate(value: Any, name: str) -> float:
+    rate = number(value, name)
+    if rate <= 0:
+        raise InputError(f"the rate {name} must be positive, not {value}")
+    return rate
