@@ -3,6 +3,14 @@
 from symq.transforms.coordinates import jacobian
 from symq.transforms.hankel import hankel_expansion
 from symq.transforms.implicit import implicit_derivative
+from symq.transforms.inversion import (
+    cdf_from_lst,
+    density_from_lst,
+    pmf_from_pgf,
+    quantile_from_lst,
+    tail_from_lst,
+    tail_from_pgf,
+)
 from symq.transforms.moments import factorial_moment, laplace_moment, moment
 from symq.transforms.pde import BoundaryProblem
 from symq.transforms.poisson import poisson_expectation
@@ -13,8 +21,10 @@ from symq.transforms.substitution import change_variables
 
 __all__ = [
     "BoundaryProblem",
+    "cdf_from_lst",
     "change_variables",
     "coefficient",
+    "density_from_lst",
     "factorial_moment",
     "hankel_expansion",
     "implicit_derivative",
@@ -23,8 +33,12 @@ __all__ = [
     "joint_coefficient",
     "laplace_moment",
     "moment",
+    "pmf_from_pgf",
     "poisson_expectation",
+    "quantile_from_lst",
     "reflected_brownian_problem",
     "subsets",
+    "tail_from_lst",
+    "tail_from_pgf",
     "value_at",
 ]
