@@ -37,7 +37,7 @@ WRITTEN_OUT = 50
 
 
 class AssemblyQueue(Model):
-    """The number `S_t` of pairs made by time `t` from Poisson streams of rates `a` and `b`, both empty at 0."""
+    """The number `S_t` of pairs made by time `t` from Poisson streams of rates `a` and `b`."""
 
     def __init__(self, a: Any, b: Any) -> None:
         self.a, self.b = positive(a, "the rate a"), positive(b, "the rate b")

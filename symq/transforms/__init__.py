@@ -11,20 +11,26 @@ from symq.transforms.inversion import (
     tail_from_lst,
     tail_from_pgf,
 )
+from symq.transforms.kernel import KernelEquation, decrement
 from symq.transforms.moments import factorial_moment, laplace_moment, moment
 from symq.transforms.pde import BoundaryProblem
 from symq.transforms.poisson import poisson_expectation
+from symq.transforms.poles import dominant_pole
 from symq.transforms.reflection import reflected_brownian_problem
+from symq.transforms.residues import residue
 from symq.transforms.series import coefficient, value_at
 from symq.transforms.subsets import integrate_product, joint_coefficient, subsets
 from symq.transforms.substitution import change_variables
 
 __all__ = [
     "BoundaryProblem",
+    "KernelEquation",
     "cdf_from_lst",
     "change_variables",
     "coefficient",
+    "decrement",
     "density_from_lst",
+    "dominant_pole",
     "factorial_moment",
     "hankel_expansion",
     "implicit_derivative",
@@ -37,6 +43,7 @@ __all__ = [
     "poisson_expectation",
     "quantile_from_lst",
     "reflected_brownian_problem",
+    "residue",
     "subsets",
     "tail_from_lst",
     "tail_from_pgf",
