@@ -73,6 +73,16 @@ class Verdict:
     def __repr__(self) -> str:
         return f"<Verdict {self}>"
 
+    def _repr_latex_(self) -> str:
+        from symq.publish.jupyter import verdict_latex
+
+        return verdict_latex(self)
+
+    def _repr_html_(self) -> str:
+        from symq.publish.jupyter import verdict_html
+
+        return verdict_html(self)
+
 
 @dataclass(frozen=True)
 class Estimate:

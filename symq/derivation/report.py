@@ -53,6 +53,11 @@ class Result:
     where: Mapping[Any, Any] = field(default_factory=dict)
     text: str = ""
 
+    def _repr_html_(self) -> str:
+        from symq.publish.jupyter import result_html
+
+        return result_html(self)
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -101,6 +106,11 @@ class Report:
     def counts(self) -> Counter[Status]:
         """How many entries have each status."""
         return Counter(result.status for result in self.results)
+
+    def _repr_html_(self) -> str:
+        from symq.publish.jupyter import report_html
+
+        return report_html(self)
 
     def __getitem__(self, label: str) -> Result:
         for result in self.results:

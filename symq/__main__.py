@@ -1,0 +1,6 @@
+"""`python -m symq` is the `symq` command."""
+
+from symq.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,122 @@
+"""From the names and files on the command line to their reports."""
+
+from __future__ import annotations
+
+import itertools
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from symq.cli import streams
+from symq.derivation import Derivation, Report, load_all
+from symq.errors import InputError
+
+Target = Derivation | Path
+"""A loaded derivation, or a document's file."""
+
+_DOCUMENT_OPTIONS = ("assume", "let", "annotate", "annotations", "encoding")
+
+
+def open_all(names: Iterable[str], options: Namespace) -> list[Target]:
+    """Load everything before anything is checked, so that a bad name is reported at once."""
+    with streams.diverted():
+        targets = [target for name in dict.fromkeys(names) for target in _open(name)]
+    if not any(isinstance(target, Path) for target in targets):
+        for option in _DOCUMENT_OPTIONS:
+            if getattr(options, option, None):
+                raise InputError(f"--{option} is for .tex, .md and .ipynb files; a derivation states its own")
+        _require(
+            getattr(options, "only", ()),
+            [label for t in targets if isinstance(t, Derivation) for label in t.labels],
+        )
+    return targets
+
+
+def derivations(name: str, options: Namespace) -> list[Derivation]:
+    """What `name` builds, for a command that has no use for a document."""
+    targets = open_all([name], options)
+    if isinstance(targets[0], Path):
+        raise InputError(
+            f"{name} is a document; `symq {options.command}` needs a derivation (a name or a .py file)"
+        )
+    return [target for target in targets if isinstance(target, Derivation)]
+
+
+def chosen(labels: Iterable[str], only: Sequence[str]) -> list[str]:
+    """The labels that `--only` picks: each whole, or by its equation number."""
+    return [label for label in labels if not only or any(_matches(label, wanted) for wanted in only)]
+
+
+def verify_all(targets: Sequence[Target], options: Namespace) -> list[tuple[Target, Report]]:
+    """The report on each target that has an entry picked by `--only`."""
+    done: list[tuple[Target, Report]] = []
+    for target in targets:
+        if isinstance(target, Path):
+            done.append((target, _verify_document(target, options)))
+        elif labels := chosen(target.labels, options.only):
+            done.append((target, verify(target, labels, options.timeout)))
+    _require(options.only, [result.label for _, report in done for result in report.results])
+    return done
+
+
+def verify(derivation: Derivation, labels: Sequence[str], timeout: float | None) -> Report:
+    """Check some of a derivation's entries, showing progress."""
+    with streams.diverted(), streams.progress(f"checking {derivation.name}") as show:
+        return derivation.verify(only=labels, timeout=timeout, progress=counting(show, len(labels)))
+
+
+def counting(show: Callable[[int, int], None], total: int) -> Callable[[Any], None]:
+    """A function to call with each of `total` results."""
+    done = itertools.count(1)
+    return lambda _: show(min(next(done), total), total)
+
+
+def files_read(reports: Iterable[Report]) -> set[str]:
+    """The files that the reports' entries came from."""
+    return {result.file for report in reports for result in report.results}
+
+
+def _open(name: str) -> Sequence[Target]:
+    path = Path(name)
+    if path.suffix.lower() in ("", ".py") or path.is_dir():
+        return load_all(name)
+    from symq.read.document import SUFFIXES
+
+    if not path.exists():
+        raise InputError(f"{name}: no such file")
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{name}: symq reads derivations (.py) and documents ({', '.join(SUFFIXES)})")
+    return [path]
+
+
+def _verify_document(path: Path, options: Namespace) -> Report:
+    from symq.read.document import verify_document
+
+    annotations = [
+        *options.annotate,
+        *(f"let {x}" for x in options.let),
+        *(f"assume {x}" for x in options.assume),
+    ]
+    with streams.diverted(), streams.progress(f"checking {path.name}") as show:
+        report = verify_document(
+            path,
+            annotations=annotations,
+            side_file=options.annotations,
+            encoding=options.encoding,
+            timeout=options.timeout,
+            progress=show,
+        )
+    labels = set(chosen((result.label for result in report.results), options.only))
+    return replace(report, results=tuple(result for result in report.results if result.label in labels))
+
+
+def _matches(label: str, wanted: str) -> bool:
+    return wanted.strip() in (label, label.partition(":")[0].strip())
+
+
+def _require(only: Iterable[str], labels: Sequence[str]) -> None:
+    for wanted in only:
+        if not chosen(labels, [wanted]):
+            raise InputError(f"no entry is labelled {wanted!r}; `symq list NAME` shows a derivation's labels")

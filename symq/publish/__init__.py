@@ -1,0 +1,1 @@
+"""Expressions and reports as LaTeX, HTML, JSON, Markdown and terminal text."""

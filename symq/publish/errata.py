@@ -1,0 +1,58 @@
+"""The errata of some reports as Markdown with GitHub's maths. The same verdicts give the same text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from symq.derivation.report import Report, Result
+from symq.publish import wording
+from symq.publish.breaking import fitted
+from symq.verdict import Status
+
+MARK = "<!-- Written by `symq verify --errata`. -->"
+_WIDTH = 42
+
+
+def errata_markdown(reports: Iterable[Report]) -> str:
+    """Each erratum with its printed form, correction and witness; and each refuted step of a document."""
+    blocks = [
+        "# Errata",
+        MARK,
+        "Each formula is refuted as printed, at the witness given. Each correction is proved or tested.",
+    ]
+    for report in reports:
+        blocks += [f"## {_text(report.title or report.name)}", _text(report.source), _text(report.note)]
+        wrong = [result for result in report.results if result.status in (Status.ERRATUM, Status.REFUTED)]
+        blocks += [block for result in wrong for block in _erratum(result)] or ["No erratum was found."]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _erratum(result: Result) -> Iterator[str]:
+    yield f"### {_text(result.label)}" + (f" ({_text(wording.place(result))})" if result.text else "")
+    yield _text(result.note)
+    yield "Printed" + (f" ({wording.scope(result)}):" if result.shown else ":")
+    yield from _displays(wording.statement(result))
+    if result.correction is not None:
+        yield f"Correction ({result.correction_status}):"
+        yield from _displays(wording.correction(result))
+    facts = {
+        "Where": _inline(wording.equations(result.where)),
+        "Assuming": _inline(wording.conditions(result.assumptions)),
+        "Witness": _inline(wording.equations(result.witness)),
+        "Values": _text(wording.side_values(result)),
+        "Why": _text(result.explanation),
+    }
+    yield "\n".join(f"- {name}: {wording.sentence(fact)}" for name, fact in facts.items() if fact)
+
+
+def _displays(lines: Sequence[wording.Line]) -> Iterator[str]:
+    return (f"```math\n{fitted(wording.tex_line(line), _WIDTH)}\n```" for line in lines)
+
+
+def _inline(lines: Sequence[wording.Line]) -> str:
+    return ", ".join(f"$`{wording.tex_line(line)}`$" for line in lines)
+
+
+def _text(text: str) -> str:
+    return re.sub(r"([\\`*\[\]<>$#|~&]|(?<!\w)_|_(?!\w))", r"\\\1", " ".join(text.split()))
