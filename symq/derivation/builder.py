@@ -50,7 +50,9 @@ class Derivation:
     def _repr_html_(self) -> str:
         from symq.publish.jupyter import derivation_html
 
-        return derivation_html(Report(self.name, self.title, assumptions=self._assumptions), self._entries.values())
+        return derivation_html(
+            Report(self.name, self.title, assumptions=self._assumptions), self._entries.values()
+        )
 
     def section(self, title: str, *, assume: Any = (), where: Mapping[Any, Any] | None = None) -> None:
         """Start a section. Its `assume` and `where` apply to each entry until the next section."""

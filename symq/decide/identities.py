@@ -1,0 +1,92 @@
+"""The exact methods for an identity, in order."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import sympy as sp
+
+from symq.decide import algebra
+from symq.decide.calculus import OPERATORS, all_converge, closed_form
+from symq.decide.domain import BINDERS, Domain, both, relation
+from symq.decide.induction import by_induction
+from symq.decide.terms import Trail, Unknown
+from symq.decide.termwise import cancels
+from symq.roots import ImplicitRoot
+
+
+class Infinite(Exception):
+    """One side is shown to be infinite throughout the domain, and the other is free of sums and limits."""
+
+    def __init__(self, values: tuple[sp.Expr, sp.Expr]) -> None:
+        self.values = values
+
+
+def prove(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | None:
+    """How the identity was shown, or None. `trail` says what else was used on the way."""
+    if left.has(*OPERATORS) or right.has(*OPERATORS):
+        with suppress(Unknown):
+            if _convergent_and_equal(left, right, domain, trail):
+                return "term by term"
+        try:
+            left, right = closed_form(left, domain, trail), closed_form(right, domain, trail)
+        except Unknown:
+            return None
+    if _is_infinite(left) or _is_infinite(right):
+        if left == right:
+            return "both sides are infinite"
+        if not sp.Tuple(left, right).has(*BINDERS):
+            raise Infinite((left, right))
+        return None
+    if all_converge(sp.Tuple(left, right), domain):
+        if method := algebra.prove(left, right, domain) or _as_root(left, right, domain):
+            return method
+        with suppress(Unknown):
+            if sp.Tuple(left, right).has(sp.Sum, sp.Integral) and cancels(left - right, domain, trail):
+                return "term by term"
+    with suppress(Unknown):
+        if by_induction(left - right, domain, trail):
+            return "exact algebra"
+    if not trail.may_trust or sp.Tuple(left, right).has(*OPERATORS):
+        return None
+    return _by_sympy(left, right, domain, trail)
+
+
+def _is_infinite(value: sp.Expr) -> bool:
+    return value in (sp.oo, -sp.oo)
+
+
+def _convergent_and_equal(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> bool:
+    """Two integrals with equal integrands need no closed form, and looking for one can take long."""
+    if not (left.has(sp.Integral) and right.has(sp.Integral)) or sp.Tuple(left, right).has(
+        sp.Derivative, sp.Limit
+    ):
+        return False
+    return all_converge(sp.Tuple(left, right), domain) and algebra.equal(left, right, domain)
+
+
+def _as_root(left: sp.Expr, right: sp.Expr, domain: Domain) -> str | None:
+    """A value that solves a root's equation inside the root's interval is that root."""
+    for root, value in ((left, right), (right, left)):
+        if isinstance(root, ImplicitRoot):
+            _, low, high = root.args
+            inside = both(relation(low, "<", value), relation(value, "<", high))
+            if algebra.equal(root.equation(value), sp.S.Zero, domain) and domain.entails(inside):
+                return "exact algebra: it solves the root's equation, in the root's interval"
+    return None
+
+
+def _by_sympy(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | None:
+    difference, back = domain.declared(left - right)
+    if difference.has(sp.hyper, sp.meijerg):
+        difference = sp.hyperexpand(difference)
+        trail.trust("hyperexpand")
+        if not difference.has(sp.exp_polar) and (
+            method := algebra.prove(difference.xreplace(back), sp.S.Zero, domain)
+        ):
+            return method
+    expanded = sp.expand_func(difference)
+    if expanded != difference and (method := algebra.prove(expanded.xreplace(back), sp.S.Zero, domain)):
+        trail.trust("expand_func")
+        return method
+    return None

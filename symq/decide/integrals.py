@@ -1,0 +1,202 @@
+"""Definite integrals: the Gamma, Beta, Gaussian and Laplace forms, or an antiderivative shown continuous.
+
+>>> x, a = sp.symbols("x a", positive=True)
+>>> integral(x**2 * sp.exp(-a * x), x, sp.S.Zero, sp.oo, Domain(), Trail())
+2/a**3
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+from sympy.integrals.manualintegrate import manualintegrate
+
+from symq.decide import forms
+from symq.decide.algebra import equal
+from symq.decide.continuity import is_continuous
+from symq.decide.domain import BINDERS, Domain, both, either, relation
+from symq.decide.growth import limit_at_infinity
+from symq.decide.limits import limit
+from symq.decide.terms import Trail, Unknown, generic, polynomial, terms
+
+_CASES = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.sign)
+
+
+def between(x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, op: str = "<") -> Domain:
+    """The domain with `x` on the path from `low` to `high`; anywhere, if that leaves the real line."""
+    if not x.is_real:
+        return domain
+
+    def run(a: sp.Expr, b: sp.Expr) -> list[sp.Basic]:
+        return [relation(u, op, v) for u, v in ((a, x), (x, b)) if not (u.is_infinite or v.is_infinite)]
+
+    if is_ordered(low, high, domain):
+        return domain.given(*run(low, high))
+    if is_ordered(high, low, domain):
+        return domain.given(*run(high, low))
+    return domain.given(either(both(*run(low, high)), both(*run(high, low))))
+
+
+def is_ordered(low: sp.Expr, high: sp.Expr, domain: Domain) -> bool:
+    return (
+        low is -sp.oo
+        or high is sp.oo
+        or (not (low.is_infinite or high.is_infinite) and domain.shows(high - low, ">="))
+    )
+
+
+def integral(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail) -> sp.Expr:
+    """The integral of `f` over `x`, which the domain does not mention. It is oo where it is shown to be."""
+    if low == high or f == 0:
+        return sp.S.Zero
+    if x.is_real and not is_ordered(low, high, domain) and is_ordered(high, low, domain):
+        return -integral(f, x, high, low, domain, trail)
+    if any(part.has(x) for part in f.atoms(*_CASES)):
+        return _in_pieces(f, x, low, high, domain, trail)
+    with suppress(Unknown):
+        value = sp.Add(
+            *(forms.integrate(term, x, low, high, domain, trail) for term in terms(forms.prepared(f, x), x))
+        )
+        trail.steps.append("standard integrals")
+        return generic(value, domain)
+    if high is sp.oo and x.is_real and (sign := _sign_far_out(f, x, low, domain)):
+        trail.steps.append("the integrand does not tend to 0")
+        return sign * sp.oo
+    if any(part.has(x) for part in f.atoms(*BINDERS)):
+        raise Unknown
+    with suppress(Unknown):
+        return _by_antiderivative(f, x, low, high, domain, trail)
+    if not x.is_real or f.has(sp.core.function.AppliedUndef):
+        raise Unknown
+    return _by_sympy(f, x, low, high, domain, trail)
+
+
+def _sign_far_out(f: sp.Expr, x: sp.Symbol, low: sp.Expr, domain: Domain) -> int:
+    t = sp.Dummy("t", positive=True)
+    with suppress(Unknown):
+        value = limit_at_infinity(f.subs(x, t), t, domain)
+        if not low.is_infinite and is_continuous(f, x, between(x, low, sp.oo, domain, "<=")):
+            return 1 if domain.shows(value, ">") else -1 if domain.shows(value, "<") else 0
+    return 0
+
+
+def _by_antiderivative(
+    f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
+) -> sp.Expr:
+    """SymPy only proposes the antiderivative: it is differentiated back, and must not jump."""
+    inside = between(x, low, high, domain)
+    ordered = x.is_real and is_ordered(low, high, domain)
+    path = inside if ordered else between(x, low, high, domain, "<=")
+    for candidate in _antiderivatives(f, x, inside, trail.may_trust):
+        if is_continuous(candidate, x, path) and equal(candidate.diff(x), f, inside):
+            with suppress(Unknown):
+                sides = ("-", "+") if ordered else ("+-", "+-")
+                top, bottom = (
+                    limit(candidate, x, end, side, domain, trail)
+                    for end, side in zip((high, low), sides, strict=True)
+                )
+                value = generic(top - bottom, domain)
+                generic(
+                    sp.Mul(*(d for d in sp.Mul.make_args(sp.together(candidate)) if not d.has(x))), domain
+                )
+                trail.steps.append("a continuous antiderivative")
+                return value
+    raise Unknown
+
+
+def _antiderivatives(f: sp.Expr, x: sp.Symbol, domain: Domain, slow: bool) -> Iterator[sp.Expr]:
+    g, back = domain.declared(f)
+    y = next((new for new, old in back.items() if old == x), x)
+    routines = [lambda: sp.integrate(g, y, conds="none")] if slow or g.is_rational_function(y) else []
+    if not g.is_rational_function(y) and not slow:
+        routines.append(lambda: manualintegrate(g, y))
+    for routine in routines:
+        try:
+            found = routine()
+        except Exception:  # SymPy's integrators fail in many ways, and all mean the same here
+            continue
+        values = [found]
+        if found.has(sp.Piecewise) and isinstance(folded := sp.piecewise_fold(found), sp.Piecewise):
+            values = [value for value, _ in folded.args]
+        yield from (
+            v.xreplace(back) for v in values if not v.has(sp.Integral, sp.exp_polar, sp.RootSum, sp.nan)
+        )
+
+
+def _by_sympy(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail) -> sp.Expr:
+    """SymPy's tables of Meijer G-functions, which use no antiderivative on an infinite range."""
+    if (low, high) not in ((0, sp.oo), (-sp.oo, sp.oo)):
+        raise Unknown
+    trail.trust("integrate")
+    g, back = domain.declared(f)
+    y = next((new for new, old in back.items() if old == x), x)
+    found = sp.integrals.meijerint.meijerint_definite(g, y, low, high)
+    if not found or not domain.entails(sp.sympify(found[1], strict=True).xreplace(back)):
+        raise Unknown
+    return generic(sp.unpolarify(found[0]).xreplace(back), domain)
+
+
+def _in_pieces(
+    f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
+) -> sp.Expr:
+    """Cut the range where a case changes, until one case holds on each piece."""
+    if not x.is_real or not is_ordered(low, high, domain):
+        raise Unknown
+    inside = between(x, low, high, domain)
+    part = min(
+        (p for p in f.atoms(*_CASES) if p.has(x)), key=lambda p: (sp.count_ops(p), sp.default_sort_key(p))
+    )
+    cases = _branches(part, inside)
+    for value, condition in cases:
+        if inside.entails(condition):
+            return integral(f.xreplace({part: value}), x, low, high, domain, trail)
+        if not inside.entails(sp.Not(condition, evaluate=False)):
+            break
+    for boundary in sp.ordered(
+        r.lhs - r.rhs for _, c in cases for r in c.atoms(sp.core.relational.Relational)
+    ):
+        with suppress(Unknown, ValueError):
+            offset, slope = polynomial(boundary, x, most=1)
+            point = -offset / slope
+            if (
+                point not in (low, high)
+                and is_ordered(low, point, domain)
+                and is_ordered(point, high, domain)
+            ):
+                if not inside.shows(x, "!=", point):
+                    return integral(f, x, low, point, domain, trail) + integral(
+                        f, x, point, high, domain, trail
+                    )
+    raise Unknown
+
+
+def _branches(part: sp.Expr, domain: Domain) -> list[tuple[sp.Expr, sp.Basic]]:
+    if isinstance(part, sp.Piecewise):
+        return [tuple(case) for case in part.args]
+    u = part.args[0]
+    if isinstance(part, sp.Max | sp.Min):
+        op = ">=" if isinstance(part, sp.Max) else "<="
+        return [(a, both(*(relation(a, op, b) for b in part.args if b != a))) for a in part.args]
+    above, below = (
+        (u, -u)
+        if isinstance(part, sp.Abs)
+        else (sp.S.One, -sp.S.One if isinstance(part, sp.sign) else sp.S.Zero)
+    )
+    strict = "" if not isinstance(part, sp.Abs) else "="
+    return [(above, relation(u, ">" + strict)), (below, relation(u, "<" + strict))]
+
+
+def converges(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain) -> bool:
+    """Whether `f` is continuous on the closed range, and falls faster than x^(-5/4) at an infinite end."""
+    if not is_continuous(f, x, between(x, low, high, domain, "<=")):
+        return False
+    t = sp.Dummy("t", positive=True)
+    try:
+        tails = [
+            f.subs(x, sp.sign(end) * t) * t ** sp.Rational(5, 4) for end in (low, high) if end.is_infinite
+        ]
+        return all(not limit_at_infinity(tail, t, domain).is_infinite for tail in tails)
+    except Unknown:
+        return False

@@ -1,0 +1,136 @@
+"""A statement and its assumptions, made ready for the methods."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanFunction
+
+from symq.decide.claim import exact, has_rounded_float
+from symq.decide.domain import Domain, both, compared, domain_of, relation
+from symq.decide.points import Sampler
+from symq.decide.terms import divisors
+from symq.errors import AssumptionError, InputError
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`domain` is what the assumptions allow; `defined` leaves out the zeros of the claim's own divisors."""
+
+    statement: sp.Basic
+    domain: Domain
+    defined: Domain
+    rounded: bool
+
+
+def allowed(conditions: tuple[sp.Basic, ...], statement: sp.Basic = sp.true) -> Domain:
+    """The domain of the assumptions. A symbol that stands in an inequality is real."""
+    plain = tuple(
+        part for condition in conditions for part in sp.ordered(sp.And.make_args(_plain(condition)))
+    )
+    everything = [*plain, *([] if isinstance(statement, sp.Eq) else [statement])]
+    domain = domain_of(plain, frozenset(x for condition in everything for x in compared(condition)))
+    if domain.is_empty:
+        raise AssumptionError(f"no value satisfies the assumptions {_conflict(domain)}")
+    return domain
+
+
+@lru_cache(maxsize=256)
+def has_interior(conditions: tuple[sp.Basic, ...]) -> bool:
+    """Whether the conditions are strict inequalities that some point meets, so no divisor vanishes throughout."""
+    if not all(isinstance(condition, sp.Lt | sp.Gt | sp.Ne) for condition in conditions):
+        return False
+    return Sampler(allowed(conditions), ()).start is not None
+
+
+def prepare(statement: sp.Basic, conditions: tuple[sp.Basic, ...]) -> Problem:
+    _refuse_namesakes(sp.Tuple(statement, *conditions))
+    rounded = has_rounded_float(statement)
+    statement = _plain(statement)
+    domain = allowed(conditions, statement)
+    sides = statement.args if isinstance(statement, Relational) else ()
+    nonzero = [d for side in sides for d in divisors(side) if d.free_symbols and sp.count_ops(d) < 30]
+    useful = [
+        relation(d, "!=")
+        for d in dict.fromkeys(nonzero)
+        if not d.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
+    ]
+    # With many divisors the conditions would slow z3 more than they help.
+    defined = domain.given(*[c for c in useful[:6] if c.lhs.is_rational_function() and not c.lhs.is_positive])
+    return Problem(statement, domain, defined, rounded)
+
+
+def on_sides(condition: sp.Basic, change: Callable[[Any], Any]) -> sp.Basic:
+    """`condition` with `change` made to each expression in it, and nothing decided."""
+    if isinstance(condition, Relational | BooleanFunction):
+        return condition.func(*(on_sides(part, change) for part in condition.args), evaluate=False)
+    return change(condition)
+
+
+def _plain(condition: sp.Basic) -> sp.Basic:
+    return on_sides(condition, _plain_part)
+
+
+def _plain_part(part: sp.Basic) -> sp.Basic:
+    """Exact numbers; a[i] as the function a(i); membership of a set as relations."""
+    if isinstance(part, sp.Contains):
+        x, members = part.args
+        if members is sp.S.Reals:
+            return relation(sp.im(x, evaluate=False), "==")
+        if members in (sp.S.Integers, sp.S.Naturals, sp.S.Naturals0):
+            return both(
+                relation(x, "<=", sp.floor(x)), *([] if members is sp.S.Integers else [x >= members.inf])
+            )
+        if isinstance(members, sp.Interval | sp.FiniteSet | sp.Union):
+            return exact(members.as_relational(x))
+    if not isinstance(part, sp.Expr) and part not in (sp.true, sp.false):
+        raise InputError(f"{part} is not a condition that symq knows; write it with <, <=, Eq or Ne")
+    part = exact(part)
+    if part.has(sp.Indexed):
+        part = part.replace(lambda e: isinstance(e, sp.Indexed), _as_call)
+    if any(not symbol.is_commutative or not symbol.is_Symbol for symbol in part.free_symbols) or part.has(
+        sp.Order
+    ):
+        raise InputError(
+            f"{part} is not a number: matrices, operators, random variables and O() are not supported"
+        )
+    return part
+
+
+def _as_call(entry: sp.Indexed) -> AppliedUndef:
+    flags = {
+        name: True for name in ("real", "positive", "nonnegative", "integer") if getattr(entry, f"is_{name}")
+    }
+    return sp.Function(entry.base.name, **flags)(*entry.indices)
+
+
+def _refuse_namesakes(everything: sp.Basic) -> None:
+    names = [s.name for s in everything.free_symbols if type(s) is sp.Symbol]
+    if twice := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(
+            f"two different Symbols are both named {twice[0]}, as their assumptions differ; make it once and reuse it"
+        )
+
+
+def _conflict(domain: Domain) -> str:
+    """A smallest set of the assumptions that cannot hold together."""
+    needed = list(domain.conditions)
+    for condition in domain.conditions:
+        others = tuple(c for c in needed if c is not condition)
+        if Domain(others, domain.real).is_empty:
+            needed = list(others)
+    signs = sorted(
+        {
+            f"{s} {'>' if s.is_positive else '>='} 0"
+            for c in needed
+            for s in c.free_symbols
+            if s.is_nonnegative
+        }
+    )
+    return ", ".join(map(str, needed)) + (f" (with {', '.join(signs)})" if signs else "")

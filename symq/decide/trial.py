@@ -1,0 +1,173 @@
+"""Trying a statement at many points: a witness against it, or the evidence for it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symq import workers
+from symq.decide.comparison import DIGITS, Comparison, Finding, compare, shown
+from symq.decide.domain import BINDERS, Domain, relation
+from symq.decide.instances import Instances, has_functional_equation
+from symq.decide.points import EXTREME, Point, Sampler
+from symq.verdict import Status, Verdict
+
+ENOUGH = 8
+PLENTY = 28
+_MOST_REGIONS = 6
+
+
+class Trial:
+    """The points tried so far. `run` can be called again to try more."""
+
+    def __init__(self, statement: sp.Basic, domain: Domain, deadline: float) -> None:
+        self.deadline = deadline
+        self.findings: Counter[Finding] = Counter()
+        self.reason = ""
+        self.divergence: Point | None = None
+        self.against: tuple[Point, Comparison, Sampler] | None = None
+        self._gaps = 0  # ordinary points at which nothing could be said
+        self._exhausted = False
+        self.instances = Instances.of(statement, domain)
+        self._fair = self.instances is not None and not has_functional_equation(statement, domain)
+        instances = self.instances or Instances({}, [])
+        self.statement = instances.apply(statement)
+        self._symbols = self.statement.free_symbols
+        self.domain = (
+            Domain(tuple(map(instances.apply, domain.conditions)), domain.real)
+            if instances.functions
+            else domain
+        )
+        self._coefficients = instances.coefficients
+        self.sampler = Sampler(self.domain, self._symbols, self._coefficients)
+        self._seen: set[tuple[sp.Expr, ...]] = set()
+        self._own = self.sampler.points()
+        self._regions = self._special_regions()
+
+    @property
+    def has_point(self) -> bool:
+        return self.sampler.start is not None
+
+    @property
+    def agreements(self) -> int:
+        return self.findings[Finding.AGREE]
+
+    @property
+    def is_constant(self) -> bool:
+        return not self._symbols
+
+    @property
+    def passed(self) -> bool:
+        """Whether the points show enough for `tested`. A polynomial in place of a function never does."""
+        if self.against or self.divergence is not None or self.instances is None or self.instances.functions:
+            return False
+        if self._exhausted and self.agreements and not self.findings[Finding.UNKNOWN]:
+            return True
+        return self.agreements >= ENOUGH and self._gaps * 3 <= self.agreements
+
+    def run(self, count: int, seconds: float, regions: bool = False) -> None:
+        """Go on until `count` points have agreed, one has not, or the processor time is used up."""
+        with workers.budget(seconds, self.deadline):
+            for style, point in islice(self._own, 3 * count) if self.agreements < count else ():
+                self._try(
+                    point,
+                    self.sampler,
+                    seconds / (8 if style in EXTREME else 1 if self.is_constant else 2),
+                    style in EXTREME,
+                )
+                if self.against or self.agreements >= count:
+                    break
+            else:
+                self._exhausted = self._exhausted or next(self._own, None) is None and self.agreements < count
+            for region in self._regions if regions and not self.against else ():
+                self.look_where(region, seconds / 8)
+                if self.against:
+                    break
+
+    def look_where(self, condition: sp.Basic, seconds: float, count: int = 2) -> None:
+        """Try points at which `condition` holds too."""
+        if self.instances is None:
+            return
+        with workers.budget(seconds, self.deadline):
+            part = self.domain.given(self.instances.apply(condition))
+            if not part.is_empty:
+                sampler = Sampler(part, self._symbols, self._coefficients)
+                for _, point in islice(sampler.points(), count):
+                    if not self.against:
+                        self._try(point, sampler, seconds, True)
+
+    def _try(self, point: Point, sampler: Sampler, seconds: float, extreme: bool) -> None:
+        key = tuple(point[symbol] for symbol in sampler.symbols if symbol in self._symbols)
+        if key in self._seen:
+            return
+        result = Comparison(Finding.UNKNOWN, reason="evaluating it took too long")
+        with workers.budget(seconds, self.deadline):
+            result = compare(self.statement, point)
+        self._seen.add(key)
+        self.findings[result.finding] += 1
+        if result.finding is Finding.DIFFER and self._fair:
+            self.against = point, result, sampler
+        elif result.finding is Finding.DIVERGENT and self.divergence is None:
+            self.divergence = {symbol: value for symbol, value in point.items() if symbol in self._symbols}
+        elif result.finding is not Finding.AGREE:
+            self._gaps += result.finding is Finding.UNKNOWN and not extreme
+            self.reason = self.reason or result.reason
+
+    def _special_regions(self) -> Iterator[sp.Basic]:
+        """Both sides of every case distinction and branch point, and the boundary between them."""
+        statement = self.statement
+        edges = [r.lhs - r.rhs for p in statement.atoms(sp.Piecewise) for r in p.atoms(Relational)]
+        edges += [f.args[0] for f in statement.atoms(sp.Abs, sp.sign, sp.Heaviside, sp.log)]
+        edges += [f.args[0] - f.args[1] for f in statement.atoms(sp.Max, sp.Min, sp.KroneckerDelta)]
+        edges += [p.base for p in statement.atoms(sp.Pow) if not p.exp.is_integer]
+        edges += [d for d in chain.from_iterable(map(_integer_differences, statement.atoms(*BINDERS)))]
+        usable = [
+            e
+            for e in sp.ordered(set(edges))
+            if e.free_symbols and e.free_symbols <= self._symbols and not e.has(*BINDERS)
+        ]
+        for edge in usable[:_MOST_REGIONS]:
+            for op in ("<", ">", "=="):
+                yield relation(edge, op)
+
+    def refutation(self, seconds: float) -> Verdict:
+        """The verdict for the witness that was found, made as simple as `seconds` allow."""
+        assert self.against and self.instances
+        point, result, sampler = self.against
+        with workers.budget(seconds, self.deadline):
+            for symbol in reversed(sampler.free):
+                for simpler in sampler.simpler(point, symbol):
+                    other = (
+                        compare(self.statement, simpler)
+                        if symbol in self._symbols or sampler.solved
+                        else result
+                    )
+                    if other.finding is Finding.DIFFER and other.rigorous >= result.rigorous:
+                        point, result = simpler, other
+                        break
+        values, exact = shown(self.statement, point, result)
+        method = (
+            "exact arithmetic"
+            if exact
+            else "ball arithmetic"
+            if result.rigorous
+            else "numerical, at two precisions"
+        )
+        return Verdict(Status.REFUTED, method, self.instances.witness(point), values)
+
+    def evidence(self) -> Verdict:
+        points = f"{self.agreements} point{'s' * (self.agreements != 1)}"
+        what = f"the sides agree to {DIGITS} digits" if isinstance(self.statement, sp.Eq) else "it holds"
+        return Verdict(
+            Status.TESTED, what if self.is_constant else f"{what} at {points}", points=self.agreements
+        )
+
+
+def _integer_differences(binder: sp.Expr) -> list[sp.Expr]:
+    """m - n for the integer parameters of a sum or integral: orthogonality relations change there."""
+    integers = sorted((s for s in binder.free_symbols if s.is_integer), key=str)
+    return [a - b for a, b in zip(integers, integers[1:], strict=False)]

@@ -1,0 +1,121 @@
+"""One case of one claim, judged inside a worker."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from symq import workers
+from symq.decide import stopped
+from symq.decide.claim import as_statement
+from symq.derivation.entries import Entry
+from symq.derivation.sides import compute, conditions_for, parts, specialise
+from symq.errors import InputError, SymqError
+from symq.verdict import Estimate, Status, Verdict
+
+AGREES_WITHIN = 4
+DIFFERS_BEYOND = 8
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A verdict, with the sides as they were computed (None where that failed)."""
+
+    verdict: Verdict
+    derived: Any = None
+    printed: Any = None
+
+
+def judge(entry: Entry, case: Mapping[str, Any], seconds: float) -> Outcome:
+    """Compare `entry.printed` with `entry.derived`. Whatever goes wrong is an undecided verdict."""
+    try:
+        return workers.run(_judge, (entry, case, seconds), seconds)
+    except workers.Stopped as stop:
+        offered = stop.offered or Outcome(stopped(stop))
+        return offered if offered.verdict.method else replace(offered, verdict=stopped(stop))
+    except SymqError as error:
+        return Outcome(Verdict(Status.UNDECIDED, "error", explanation=str(error)))
+
+
+def _judge(entry: Entry, case: Mapping[str, Any], seconds: float) -> Outcome:
+    deadline = time.monotonic() + seconds
+    printed, derived = compute(entry.printed, case), compute(entry.derived, case)
+    blank = Outcome(Verdict(Status.UNDECIDED, ""), derived, printed)
+    workers.offer(blank)
+    verdict = compare(
+        derived, printed, entry, case, deadline, lambda v: workers.offer(replace(blank, verdict=v))
+    )
+    return replace(blank, verdict=verdict)
+
+
+def compare(
+    derived: Any,
+    printed: Any,
+    entry: Entry,
+    case: Mapping[str, Any],
+    deadline: float,
+    offer: Callable[[Verdict], None] | None = None,
+) -> Verdict:
+    """The verdict on two computed sides, part by part."""
+    from symq.decide.dispatch import decide
+    from symq.decide.proportional import decide_proportional
+
+    rights = parts(printed)
+    lefts = (None,) * len(rights) if derived is None else parts(derived)
+    if len(lefts) != len(rights):
+        raise InputError(f"the derived side has {len(lefts)} parts and the printed side {len(rights)}")
+    verdicts: list[Verdict] = []
+    for left, right in zip(lefts, rights, strict=True):
+        if isinstance(right, Estimate):
+            raise InputError("an Estimate can only be the derived side")
+        right = specialise(right, entry, case)
+        if isinstance(left, Estimate):
+            conditions_for([right], entry, case)
+            verdict = _against_estimate(left, right, entry)
+        else:
+            sides = [right] if left is None else [specialise(left, entry, case), right]
+            method = decide_proportional if entry.proportional else decide
+            last = len(verdicts) == len(rights) - 1
+            provisional = (lambda v: offer(combine([*verdicts, v]))) if offer and last else None
+            verdict = method(
+                as_statement(*sides),
+                conditions_for(sides, entry, case),
+                deadline - time.monotonic(),
+                provisional,
+            )
+        verdicts.append(verdict)
+        if verdict.status is Status.REFUTED:
+            break
+    return combine(verdicts)
+
+
+def combine(verdicts: Sequence[Verdict]) -> Verdict:
+    """The verdict on all of several statements: that of the weakest."""
+    for status in (Status.REFUTED, Status.UNDECIDED, Status.TESTED):
+        for verdict in verdicts:
+            if verdict.status is status:
+                return verdict
+    methods = dict.fromkeys(part for verdict in verdicts for part in verdict.method.split("; "))
+    return replace(verdicts[0], method="; ".join(methods))
+
+
+def _against_estimate(estimate: Estimate, formula: sp.Expr, entry: Entry) -> Verdict:
+    from symq.numerics.digits import evaluate
+
+    if formula.free_symbols:
+        names = ", ".join(sorted(map(str, formula.free_symbols)))
+        raise InputError(f"to compare with an estimate, give {names} a value with `where`")
+    value = float(evaluate(formula, digits=15))
+    gap, error = abs(value - estimate.value), max(estimate.error, 1e-14 * abs(value))
+    method = f"numerical comparison: {estimate.method} gives {estimate}, the formula {value:.8g}"
+    if gap <= AGREES_WITHIN * error:
+        return Verdict(Status.TESTED, method, points=1)
+    if gap > DIFFERS_BEYOND * error:
+        witness = {key: x for key, x in entry.where.items() if isinstance(key, sp.Symbol) and x.is_number}
+        return Verdict(Status.REFUTED, method, witness, (str(estimate), f"{value:.8g}"))
+    advice = f"they are not within {AGREES_WITHIN} errors of each other; try a longer run"
+    return Verdict(Status.UNDECIDED, method, explanation=advice)

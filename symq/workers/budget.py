@@ -1,0 +1,66 @@
+"""Soft limits on one step inside a worker, so that a slow method leaves time for the next.
+
+A budget counts processor time, so a busy machine does not change which method succeeds. It can only
+interrupt Python code; the pool's hard limit deals with the rest. Without interval timers (Windows) or
+outside the main thread, a budget does nothing.
+"""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+_TICK = 0.02
+
+
+@dataclass(eq=False)
+class Budget:
+    ends: float
+    deadline: float
+    spent: bool = False
+
+
+class _OutOfTime(BaseException):
+    """Not an `Exception`, so that library code does not swallow it."""
+
+
+_open: list[Budget] = []
+
+
+def _tick(signum: int, frame: Any) -> None:
+    used, now = time.process_time(), time.monotonic()
+    for limit in _open:
+        if used > limit.ends or now > limit.deadline:
+            # An exception raised in a finalizer or in this module's own bookkeeping would be lost.
+            if frame and (frame.f_code.co_name in ("__del__", "__exit__") or frame.f_globals is globals()):
+                return
+            raise _OutOfTime(limit)
+
+
+@contextmanager
+def budget(seconds: float, deadline: float = float("inf")) -> Iterator[Budget]:
+    """Leave the block after `seconds` of processor time, or at `deadline` on the monotonic clock."""
+    limit = Budget(time.process_time() + seconds, deadline)
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        yield limit
+        return
+    depth = len(_open)
+    if not depth:
+        signal.signal(signal.SIGPROF, _tick)
+        signal.setitimer(signal.ITIMER_PROF, _TICK, _TICK)
+    _open.append(limit)
+    try:
+        yield limit
+    except _OutOfTime as stop:
+        if stop.args[0] is not limit:
+            raise
+        limit.spent = True
+    finally:
+        del _open[depth:]
+        if not depth:
+            signal.setitimer(signal.ITIMER_PROF, 0)
