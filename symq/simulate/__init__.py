@@ -1,6 +1,7 @@
 """The same systems run from their definitions, sharing no formula with `symq.models`."""
 
 from symq.simulate.assembly import assembly_queue
+from symq.simulate.coupled_queues import coupled_queues, coupled_queues_chain
 from symq.simulate.deterministic_fork_join import deterministic_fork_join
 from symq.simulate.finite_differences import heavy_traffic_grid
 from symq.simulate.heavy_traffic import heavy_traffic_fork_join
@@ -8,6 +9,8 @@ from symq.simulate.ordered_fork_join import ordered_fork_join
 
 __all__ = [
     "assembly_queue",
+    "coupled_queues",
+    "coupled_queues_chain",
     "deterministic_fork_join",
     "heavy_traffic_fork_join",
     "heavy_traffic_grid",

@@ -97,7 +97,7 @@ def finite_point(point: Any) -> sp.Expr:
 
 
 def _of_rational(f: sp.Expr, z: sp.Symbol, n: sp.Expr) -> sp.Expr:
-    """By partial fractions: `(z - p)^-k` has the coefficients `(-1)^k binomial(n + k - 1, k - 1) p^(-n - k)`."""
+    """By partial fractions: `(z - p)^-k` has the coefficients `binomial(n + k - 1, k - 1) (-p)^-k p^-n`."""
     above, below = (sp.Poly(part, z) for part in sp.fraction(sp.cancel(sp.together(f))))
     poles = sp.roots(below, cubics=False, quartics=False)
     if sum(poles.values()) < below.degree():

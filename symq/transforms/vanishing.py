@@ -53,16 +53,16 @@ def tidy_coefficient(value: sp.Expr) -> sp.Expr:
     """`value` factored, if it is small enough, with the insides of its functions left alone."""
     if value.is_Atom or sp.count_ops(value) > SMALL:
         return value
-    opaque = {part: sp.Dummy() for part in sp.ordered(_generators(value))}
+    opaque = {part: sp.Dummy() for part in sp.ordered(generators(value))}
     return sp.factor(value.xreplace(opaque)).xreplace({dummy: part for part, dummy in opaque.items()})
 
 
-def _generators(value: sp.Expr) -> set[sp.Expr]:
+def generators(value: sp.Expr) -> set[sp.Expr]:
     """The parts of which `value` is a rational function of low degree."""
     if value.is_Add or value.is_Mul:
-        return set().union(*map(_generators, value.args))
+        return set().union(*map(generators, value.args))
     if value.is_Pow and value.exp.is_Integer and abs(value.exp) <= 20:
-        return _generators(value.base)
+        return generators(value.base)
     return set() if value.is_Rational or value.is_Symbol else {value}
 
 
@@ -86,7 +86,7 @@ def _remainder(value: sp.Expr, equations: list[sp.Expr]) -> sp.Expr:
 
 def _is_formal(value: sp.Expr) -> bool:
     """Whether `value` is a polynomial in symbols and undefined functions, which obey no relation."""
-    return all(isinstance(part, AppliedUndef | sp.Derivative | sp.Subs) for part in _generators(value))
+    return all(isinstance(part, AppliedUndef | sp.Derivative | sp.Subs) for part in generators(value))
 
 
 def _is_clearly_nonzero(value: sp.Expr) -> bool:
