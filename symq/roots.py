@@ -63,7 +63,7 @@ class ImplicitRoot(Root):
 
 
 class DiskRoot(Root):
-    """`DiskRoot(f, x)`: the zero of least modulus of `f = x - g(x)`, where `g` maps the unit disk into itself.
+    """`DiskRoot(f, x)`: the least zero of `f = x - g(x)`, where `g` maps the unit disk into itself.
 
     It is the limit of `x -> g(x)` from 0: the right root of a busy-period equation, for complex
     arguments too.

@@ -5,6 +5,6 @@ one file may not be used at the top level of another, and they import each other
 `from symq.numerics.runtime.file import name`.
 """
 
-from symq.numerics.runtime import derivatives, integrals, limits, roots, special, sums
+from symq.numerics.runtime import derivatives, integrals, limits, roots, special, special_kernels, sums
 
-__all__ = ["derivatives", "integrals", "limits", "roots", "special", "sums"]
+__all__ = ["derivatives", "integrals", "limits", "roots", "special", "special_kernels", "sums"]

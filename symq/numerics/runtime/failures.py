@@ -23,3 +23,7 @@ class Imprecise(Unsupported):
 
 class Exhausted(Unsupported):
     """The evaluation has used up the work that it is allowed."""
+
+
+class NearZero(Unsupported):
+    """Every ball found holds zero, so that no digit is known."""

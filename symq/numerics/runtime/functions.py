@@ -196,6 +196,7 @@ for _name, _compute in _NOT_ANALYTIC.items():
     define(_name, _compute, None, exact=True)
 define("arg", lambda z: acb(z.arg()), None, is_zero)
 define("atan2", _angle, None, lambda y, x: is_zero(y) and is_zero(x), exact=True)
+ELEMENTARY = frozenset(FUNCTIONS)
 
 
 def continued(name: str, args: list[Number], on_axis: list[Number]) -> Number:

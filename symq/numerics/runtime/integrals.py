@@ -114,7 +114,7 @@ def _in_pieces(body: Node, x: Node, low: Node, high: Node | None, scope: Scope) 
 
 
 def _moved(body: Node, x: Node, origin: Node, unit: Node, scope: Scope) -> Node:
-    """`body` at origin + unit x, with each polynomial that vanishes at the origin written without a constant."""
+    """`body` at origin + unit x, with no constant term in a polynomial that vanishes at the origin."""
     forward = scope.value(unit) == 1
     if origin is ZERO and forward:
         return body

@@ -263,6 +263,7 @@ def _spherical(name: str) -> Callable[[acb, acb], Number]:
 
 define("besselj", _first_kind(acb.bessel_j), _bessel_off_cut, _bessel_pole)
 define("besseli", _first_kind(acb.bessel_i), _bessel_off_cut, _bessel_pole)
+define("scaled_besseli", _first_kind(lambda z, n: z.bessel_i(n, scaled=True)), _bessel_off_cut, _bessel_pole)
 define("bessely", lambda order, z: z.bessel_y(order), _off_last, _at_zero)
 define("besselk", lambda order, z: z.bessel_k(order), _off_last, _at_zero)
 define("hankel1", lambda order, z: _hankel(1, order, z), _off_last, _at_zero, real=False)

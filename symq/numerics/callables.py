@@ -1,0 +1,99 @@
+"""`numeric`: an expression as a function that gives the right number."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from sympy.printing.codeprinter import PrintMethodNotImplementedError
+from sympy.printing.numpy import SciPyPrinter
+
+from symq.errors import EvaluationError, InputError
+from symq.numerics.digits import as_formula, bits_for, formula_of, given_number, require_symbols, value_of
+
+
+def numeric(
+    expr: Any, args: sp.Symbol | Iterable[sp.Symbol], *, digits: int | None = None, bare: bool = False
+) -> Callable[..., Any]:
+    """`expr` as a NumPy function of `args`, with a relative error of at most 1e-12.
+
+    The arguments broadcast. A removable singularity gives its limit, and a point with no value gives NaN
+    and a warning. Real arguments give a real result unless a value is not real.
+
+    >>> x = sp.Symbol("x")
+    >>> numeric((1 - sp.exp(-x)) / x, [x])([0, 1e-17, 1e300])
+    array([1.e+000, 1.e+000, 1.e-300])
+
+    Args:
+        digits: make a function of single numbers instead, which returns an mpmath number to so many digits.
+            It also takes decimals and fractions as text, such as "0.7".
+        bare: return plain `sympy.lambdify`'s function, with no control of error.
+
+    Raises:
+        EvaluationError: the expression holds a function that cannot be computed, or a symbol not in `args`.
+    """
+    expr = as_formula(expr)
+    symbols = list(args) if isinstance(args, Iterable) and not isinstance(args, str) else [args]
+    if not all(isinstance(s, sp.Symbol) for s in symbols) or len(set(symbols)) < len(symbols):
+        raise InputError(f"the arguments must be distinct SymPy Symbols, not {symbols}")
+    require_symbols(expr, symbols, "add to the arguments")
+    if bare:
+        if digits is not None:
+            raise InputError("a bare function works in doubles: leave out `digits`")
+        return _lambdified(expr, symbols)
+    if digits is not None:
+        bits_for(digits)
+    return NumericFunction(expr, symbols, digits)
+
+
+class NumericFunction:
+    """What `numeric` returns. It can be pickled."""
+
+    def __init__(self, expr: sp.Expr, symbols: list[sp.Symbol], digits: int | None) -> None:
+        self._expr, self._symbols, self._digits = expr, symbols, digits
+        self._formula = formula_of(expr, symbols)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._expr, self._symbols, self._digits)
+
+    def __repr__(self) -> str:
+        return f"<numeric function of ({', '.join(self._formula.names)}): {self._expr}>"
+
+    def __call__(self, *args: Any, **keywords: Any) -> Any:
+        names = self._formula.names
+        if len(args) > len(names) or sorted(keywords) != sorted(names[len(args) :]):
+            raise TypeError(f"this function takes the arguments ({', '.join(names)})")
+        pairs = list(zip([*args, *(keywords[name] for name in names[len(args) :])], names, strict=True))
+        if self._digits is None:
+            return self._formula(
+                *(given_number(v, name) if isinstance(v, sp.Basic) else v for v, name in pairs)
+            )
+        values = [given_number(_from_text(v, name) if isinstance(v, str) else v, name) for v, name in pairs]
+        return value_of(self._formula, values, self._digits, self._expr)
+
+
+def _from_text(text: str, name: str) -> Fraction:
+    try:
+        if len(text.lower().partition("e")[2]) > 6:
+            raise ValueError
+        return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{name} must be a number such as '0.7' or '7/10', not {text!r}") from None
+
+
+def _lambdified(expr: sp.Expr, symbols: list[sp.Symbol]) -> Callable[..., Any]:
+    printer = SciPyPrinter({"fully_qualified_modules": False, "inline": True, "strict": True})
+    # lambdify writes names into source code, so it gets none of the user's.
+    safe = {
+        s: sp.Symbol(f"x{j}", **s.assumptions0)
+        for j, s in enumerate(dict.fromkeys([*symbols, *expr.atoms(sp.Symbol)]))
+    }
+    try:
+        return sp.lambdify(
+            [safe[s] for s in symbols], expr.xreplace(safe), ["scipy", "numpy"], printer=printer
+        )
+    except (PrintMethodNotImplementedError, NotImplementedError, ValueError) as error:
+        cause = str(error).splitlines()[0]
+        raise EvaluationError(f"lambdify cannot compute this expression; leave out `bare`. {cause}") from None
