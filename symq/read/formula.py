@@ -163,7 +163,7 @@ def _tokens(text: str, alone: set[str]) -> tuple[list[Token], Notation]:
         is_pair = is_pair and (any(seen) or bool(re.search(rf"\d{run}\b", text)))
         return pieces if (all(seen) or is_pair) and not re.fullmatch(r"d[a-z]", run) else [run]
 
-    tokens = tidy(lex(text), cut)
+    tokens = [token for token in tidy(lex(text), cut) if token.kind not in ("tag", "label")]
     if tex and not any(token.text == "cases" for token in tokens):
         layout = ("&", "\\\\", "\\begin", "\\end")
         if not any(token.kind == "environment" and "matrix" in token.text for token in tokens):

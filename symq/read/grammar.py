@@ -32,11 +32,10 @@ from symq.read.tree import (
 )
 
 _ROUNDING = {"\\lvert": "Abs", "\\lfloor": "floor", "\\lceil": "ceiling"}
-_STARTERS = frozenset(
-    [*words.BRACKETS, *words.ACCENTS, *words.OPAQUE_OPERATORS, *calculus.COMMANDS]
-    + [r"\frac", r"\binom", r"\sqrt", r"\surd", r"\infty", r"\dots", r"\partial", r"\underbrace", r"\overbrace", r"\emptyset", r"\varnothing"]
-)
-_SET_OPERATIONS = [r"\cup", r"\cap", r"\setminus", r"\circ", r"\otimes", r"\oplus", r"\bmod"]
+_STARTERS = words.commands(
+    "frac binom sqrt surd infty dots partial underbrace overbrace emptyset varnothing"
+).union(words.BRACKETS, words.ACCENTS, words.OPAQUE_OPERATORS, calculus.COMMANDS)
+_SET_OPERATIONS = words.commands("cup cap setminus circ otimes oplus bmod")
 
 
 def statement(c: Cursor) -> Node:

@@ -173,12 +173,13 @@ def _superscript(c: Cursor, found: _Name) -> bool:
     if signs_number and (c.peek(2).isalnum() or c.peek(2) in ("(", ".", "\\frac")):
         return False
     is_words = braced and after == 4 and c.token(2).kind == "text"
+    is_words = is_words or (braced and c.notation.document and "," in c.outermost(c.at + 2, c.at + after - 1))
     is_tag = braced and c.peek(2) == "(" and c.closing(2) + 2 == c.at + after and found.base != "e"
     is_tag = is_tag and (after == 6 or (c.peek(after) == "(" and c.notation.document))
     if (text and not marks) or _LABELS.fullmatch(marks) or is_words or is_tag:
         found.primes += len(text) - len(marks)
         found.label += marks
-        if is_tag:
+        if is_tag or is_words:
             letters = [name(t.text) for t in c.tokens[c.at : c.at + after] if t.kind == "letter"]
             found.indices += letters
         c.at += after
@@ -256,6 +257,9 @@ def _is_statistic(c: Cursor, found: _Name) -> bool:
         outer = c.outermost(c.at + 1, c.closing())
         single = c.peek() == "[" and len(outer) == 1
         return single or any(text in words.RELATIONS or text in ("|", "\\mid", "\\cap") for text in outer)
+    if found.base in words.STATISTICS and c.peek() == "^" and c.notation.document:
+        following = c.closing(1) + 1 - c.at if c.peek(1) == "{" else 2
+        return c.peek(following) in _OPENERS or (script_text(c, 1) == "0" and c.peek(following) != "")
     if found.base == "E" and not c.notation.document:
         return c.peek() in _OPENERS
     return found.base in words.STATISTICS and grammar.starts_factor(c)

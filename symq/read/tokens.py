@@ -17,6 +17,7 @@ class Token(NamedTuple):
     Attributes:
         gap: whether white space comes before it.
         kind: "letter", "word" (a function, a keyword), "text" (prose in a formula), "comment" or "".
+        span: for a tidied token, the lexed tokens that it was made from.
     """
 
     text: str
@@ -24,6 +25,7 @@ class Token(NamedTuple):
     gap: bool = False
     kind: str = ""
     file: str = ""
+    span: tuple[int, int] = (0, 0)
 
 
 _PIECE = re.compile(r"(\s*)(\\[A-Za-z@]+|\\.|\S)", re.S)
@@ -76,19 +78,25 @@ def tidy(tokens: Sequence[Token], split: Callable[[str], list[str]] | None = Non
     `split` cuts a run of letters into words where the text is typed. Without it, as in a document,
     each letter stands alone.
     """
-    tokens = _plain_characters(tokens)
+    tokens = plain_characters(tokens)
     out: list[Token] = []
-    at, gap = 0, False
+    start, at, gap = 0, 0, False
     while at < len(tokens):
-        token = tokens[at]
+        token, before = tokens[at], at
         found, at = _next(tokens, at, split)
+        if len(found) == 1 and found[0][0] in words.COMPARISONS and tokens[at : at + 1]:
+            found, at = _qualified(found, tokens, at)
         for index, (text, kind) in enumerate(found):
-            out.append(Token(text, token.line, (gap or token.gap) and not index, kind, token.file))
+            span = start, at
+            if len(found) == at - before:
+                span = before + index if index else start, before + index + 1
+            out.append(Token(text, token.line, (gap or token.gap) and not index, kind, token.file, span))
+        start = at if found else start
         gap = not found and (gap or token.gap or len(token.text) == 2 or token.text == "~")
     return out
 
 
-def _plain_characters(tokens: Sequence[Token]) -> list[Token]:
+def plain_characters(tokens: Sequence[Token]) -> list[Token]:
     """Unicode scripts as `^{..}` and `_{..}`, mathematical italics as letters, and no invisible marks."""
     out: list[Token] = []
     previous = None
@@ -140,6 +148,15 @@ def _next(tokens: Sequence[Token], at: int, split: Callable[[str], list[str]] | 
     if text[0] == "\\":
         return _command(tokens, at)
     return [(words.SIGNS.get(text, text), "")], at + 1
+
+
+def _qualified(found: list[tuple[str, str]], tokens: Sequence[Token], at: int) -> Found:
+    """A relation with a script, such as `=_{st}`, compares something other than numbers."""
+    if tokens[at].text not in ("_", "^"):
+        return found, at
+    script, at = argument(tokens, at + 1)
+    is_definition = found[0][0] == "=" and _DEFINING.search("".join(token.text for token in script))
+    return [(":=" if is_definition else "=?" if found[0][0] == "=" else "\\prec", "")], at
 
 
 def _is_unequal(tokens: Sequence[Token], at: int) -> bool:
@@ -204,6 +221,13 @@ def _command(tokens: Sequence[Token], at: int) -> Found:
         return _upright(text, inside, at, after)
     if text in ("\\stackrel", "\\overset", "\\underset"):
         return _stacked(tokens, at)
+    if text == "\\\\" and following == "[" and not tokens[at].gap:
+        close = [token.text for token in tokens[at : at + 12]]
+        return [(text, "")], at + (close.index("]") + 1 if "]" in close else 0)
+    if text in ("\\tag", "\\label", "\\intertext", "\\shortintertext"):
+        inside, at = argument(tokens, at)
+        label = "".join(" " * t.gap + t.text for t in inside if t.text not in words.TEXT | {"{", "}", "$"})
+        return [(label.strip() or "?", text[1:].removeprefix("short"))], at
     if text == "\\xrightarrow":
         return [("\\to", "")], argument(tokens, at)[1] if following == "{" else at
     if text[1:] in words.GREEK:

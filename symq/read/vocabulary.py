@@ -3,11 +3,13 @@
 import unicodedata
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
+    """The words of a text."""
     return frozenset(text.split())
 
 
-def _commands(text: str) -> frozenset[str]:
+def commands(text: str) -> frozenset[str]:
+    """The commands that the words of a text name."""
     return frozenset("\\" + word for word in text.split())
 
 
@@ -15,14 +17,14 @@ def _spellings(table: dict[str, str]) -> dict[str, str]:
     return {spelling: meaning for meaning, spellings in table.items() for spelling in spellings.split()}
 
 
-_ALPHABET = _words(
+_ALPHABET = words(
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "
     "upsilon phi chi psi omega"
 )
 GREEK = (
     _ALPHABET
     | {letter.title() for letter in _ALPHABET}
-    | _words("varepsilon vartheta varkappa varpi varrho varsigma varphi ell hbar")
+    | words("varepsilon vartheta varkappa varpi varrho varsigma varphi ell hbar")
 )
 UNICODE_LETTERS = {
     unicodedata.lookup(f"greek {case} letter {letter.replace('lambda', 'lamda')}"): spell(letter)
@@ -79,12 +81,12 @@ SIGNS = _spellings(
 )
 BLACKBOARD = dict(zip("ℕℤℚℝℂℙ𝔼", "NZQRCPE", strict=True))
 
-COMPARISONS = _words("= != < <= > >=")
+COMPARISONS = words("= != < <= > >=")
 # "=?" is an equality of another kind (in distribution, in doubt, demanded); "=*" cites its reason.
 RELATIONS = (
     COMPARISONS
-    | _words(":= =: =? =* <=? >=?")
-    | _commands(
+    | words(":= =: =? =*")
+    | commands(
         "equiv approx sim to in notin ni subset subseteq supset supseteq propto ll gg prec preceq succ "
         "succeq asymp lesssim gtrsim uparrow downarrow nearrow searrow mapsto leftarrow gets perp "
         "leftrightarrow rightsquigarrow"
@@ -103,18 +105,18 @@ BRACKETS = {
 }
 CLOSERS = frozenset(BRACKETS.values())
 
-SILENT = _commands(
+SILENT = commands(
     ", ; : ! > / displaystyle textstyle scriptstyle limits nolimits nonumber notag thinspace enspace "
     "medspace thickspace negthinspace allowbreak displaybreak mathstrut strut relax hfill qedhere qed "
     "protect nobreak middle big Big bigg Bigg bigm Bigm biggm Biggm small footnotesize normalsize "
     "mathop mathrel mathbin mathord mathopen mathclose ensuremath xspace boxed smash mathclap lefteqn "
     "shoveleft shoveright nolinebreak"
 ) | {"\\ ", "~", "$"}
-SILENT_WITH_ARGUMENT = _commands("label hspace vspace phantom hphantom vphantom color textcolor mspace")
-LEFT = _commands("left bigl Bigl biggl Biggl mleft")
-RIGHT = _commands("right bigr Bigr biggr Biggr mright")
-TEXT = _commands("text textrm textit textbf textsf texttt textup textnormal mbox hbox emph")
-UPRIGHT = _commands("operatorname mathrm mathit mathsf mathtt")
+SILENT_WITH_ARGUMENT = commands("hspace vspace phantom hphantom vphantom color textcolor mspace")
+LEFT = commands("left bigl Bigl biggl Biggl mleft")
+RIGHT = commands("right bigr Bigr biggr Biggr mright")
+TEXT = commands("text textrm textit textbf textsf texttt textup textnormal mbox hbox emph")
+UPRIGHT = commands("operatorname mathrm mathit mathsf mathtt")
 ACCENTS = {
     "\\" + command: suffix
     for command, suffix in _spellings(
@@ -140,7 +142,7 @@ ACCENTS = {
 # Spelling to SymPy's name. `sqrt` and the last few are rewritten when they are made SymPy expressions.
 FUNCTIONS = {
     word: word
-    for word in _words(
+    for word in words(
         "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot atan2 asinh acosh "
         "atanh acoth erf erfc erfi floor factorial factorial2 harmonic digamma polygamma loggamma lowergamma "
         "uppergamma besseli besselj besselk bessely polylog expint Ei Si Ci sinc arg sqrt cbrt log2 log10 "
@@ -170,7 +172,7 @@ FUNCTIONS = {
         "FallingFactorial": "FallingFactorial ff",
     }
 )
-INVERSES = {word: "a" + word for word in _words("sin cos tan cot sinh cosh tanh coth")}
+INVERSES = {word: "a" + word for word in words("sin cos tan cot sinh cosh tanh coth")}
 # Letters that are these functions when they are called with so many arguments.
 LETTER_FUNCTIONS = {
     ("Gamma", 1): "gamma",
@@ -188,7 +190,7 @@ CALCULUS = _spellings(
         "derivative": "diff derivative Derivative",
     }
 )
-INFINITE = _words("oo inf infty infinity Infinity")
-STATISTICS = _words("E Ebb Vbb Pbb Pr Prob prob Var var Cov cov Corr corr SD sd")
-OPAQUE_OPERATORS = _commands("sup inf limsup liminf det gcd dim deg ker nabla bigcup bigcap oint Pr")
-KEYWORDS = _words("and or not in iff implies for from to as if")
+INFINITE = words("oo inf infty infinity Infinity")
+STATISTICS = words("E Ebb Vbb Pbb Pr Prob prob Var var Cov cov Corr corr SD sd")
+OPAQUE_OPERATORS = commands("sup inf limsup liminf det gcd dim deg ker nabla bigcup bigcap oint Pr")
+KEYWORDS = words("and or not in iff implies for from to as if")

@@ -1,0 +1,1 @@
+"""Which steps of a document are claims, and whether they hold."""

@@ -1,0 +1,295 @@
+"""Whether a step that fails was meant as an identity. Only then is it called wrong.
+
+There are three kinds of evidence:
+
+1. One changed token mends it, and what it then says is no triviality.
+2. Its sides differ by a constant factor or term, so that it is no equation that one would solve.
+3. It is a calculation that is closed in itself: both sides have the same letters and nothing unknown,
+   nothing nearby ties those letters together, and it works out a sum or the like, or is a link in a chain.
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+
+from symq.read.judging.annotations import is_head
+from symq.read.judging.contexts import TooLarge, Trust
+from symq.read.judging.domain import POINTS, Comparison
+from symq.read.judging.memory import Strength
+from symq.read.judging.probe import Probe
+from symq.read.judging.repairs import Repair, repairs
+from symq.read.judging.trial import Case, Trial
+from symq.read.lower import collected, to_sympy
+from symq.read.tree import (
+    ONE,
+    OPERATORS,
+    ZERO,
+    Node,
+    Unreadable,
+    has,
+    joined,
+    number,
+    substitute,
+    unknowns,
+    walk,
+)
+
+_SOLVING = re.compile(
+    r"\bsolv|solutions? (of|to)|\broots?\b|zero(e?s)? of|satisf|equat(e|ing)|\bequations?\b(?! *[(\d])|fixed.point"
+    r"|condition\b|requir|such that|\biff\b|only (if|when)|suppos|impos|\bsetting\b|\bmust\b|constraint"
+    r"|intersect|\bequal (when|if)|break.even|indifferent|\bfind\b(?! that)|for wh(ich|at)",
+    re.I,
+)
+_LOOSE = re.compile(
+    r"approximat|(first|second|leading).order|neglect|ignor|roughly|for (small|large)|modulo", re.I
+)
+_MAX_WORK = 4e7
+_MAX_CASES = 10
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The case in which to seek a witness, and the repair of the left (0) or right (1) side, if any."""
+
+    case: Case
+    repair: Repair | None = None
+    side: int = 1
+
+
+def is_posed(trial: Trial) -> bool:
+    """Whether the words or the signs around a step speak of solving it."""
+    return trial.step.chain.posed or bool(_SOLVING.search(trial.step.prose))
+
+
+def core(left: Node, right: Node) -> tuple[Node, Node]:
+    """What is left of a step when all that its sides have in common is taken off."""
+    for op, neutral in (("add", ZERO), ("mul", ONE)):
+        a, b = Counter(_operands(left, op)), Counter(_operands(right, op))
+        if a & b and a != b:
+            rest = [list(side.elements()) for side in (a - b, b - a)]
+            return core(*(joined(op, side or [neutral]) for side in rest))
+    if (left.op, left.text, len(left.args)) == (right.op, right.text, len(right.args)) and left.parts:
+        pairs = [(a, b) for a, b in zip(left.parts, right.parts, strict=True) if a != b]
+        if len(pairs) == 1 and left.op not in ("call", *OPERATORS):
+            return core(*pairs[0])
+    return left, right
+
+
+def _operands(node: Node, op: str) -> list[Node]:
+    if node.op == op:
+        return [operand for arg in node.args for operand in _operands(arg, op)]
+    if op == "mul" and node.op == "div":
+        return [*_operands(node.args[0], op), *(Node("div", ONE, f) for f in _operands(node.args[1], op))]
+    return [] if op == "mul" and node == ONE else [node]
+
+
+def is_trivial(trial: Trial, left: Node, right: Node) -> bool:
+    """Whether the sides are the same but for the order and the collecting of like terms."""
+    try:
+        return bool(
+            collected(to_sympy(Node("add", left, Node("neg", right)), trial.domain.symbol)) == sp.S.Zero
+        )
+    except Unreadable:
+        return False
+
+
+def unknown_terms(node: Node) -> set[Node]:
+    return {
+        part.args[0] if part.op == "call" else part for part in walk(node) if part.op in ("opaque", "call")
+    }
+
+
+def mended(trial: Trial) -> Evidence | None:
+    """Evidence of the first kind."""
+    sides = trial.left, trial.right
+    names = frozenset(part for node in walk(*sides) for part in (node, *node.args[:1]) if part.op == "name")
+    cases: dict[tuple[Node, Node], Case] = {}
+    for case in trial:
+        if case.context.trust <= Trust.STATED and _distance(case) <= 3:
+            cases.setdefault(case.sides, case)
+    if not cases:
+        return None
+    names = names.union(*(frozenset(case.context.chosen) for case in cases.values()))
+    changes = [(at, repair) for at in (1, 0) for repair in repairs(sides[at], names)]
+    changes.sort(key=lambda change: ("sign", "digit", "exponent", "index").index(change[1].kind))
+    work = 0
+    for case in sorted(cases.values(), key=_distance)[:_MAX_CASES]:
+        few, allowed = _few_points(case)
+        for at, repair in changes:
+            pair = (repair.side, sides[1]) if at == 0 else (sides[0], repair.side)
+            try:
+                left, right = map(case.context.put_in, pair)
+            except TooLarge:
+                continue
+            if work + few.work > _MAX_WORK:
+                return None
+            if Comparison(few, left, right, allowed).holds:
+                whole = trial.case(case.context, pair)
+                if whole and whole.holds and whole.agreed > 1:
+                    smallest = trial.smallest(whole, pair)
+                    if _convinces(trial, smallest, repair, pair):
+                        return Evidence(smallest, repair, at)
+        work += few.work
+    return None
+
+
+def _distance(case: Case) -> int:
+    """How many letters, and worse how many unknown terms, are on one side only."""
+    letters = unknowns(case.left) ^ unknowns(case.right)
+    terms = unknown_terms(case.left) ^ unknown_terms(case.right)
+    return len(letters) + sum(3 if term.op == "opaque" else 1 for term in terms)
+
+
+def _few_points(case: Case) -> tuple[Probe, np.ndarray]:
+    """A probe at some of the case's points, so that sums and integrals are cheap to try again and again."""
+    if not has(case.left, *OPERATORS) and not has(case.right, *OPERATORS):
+        return Probe(case.probe.values, POINTS), case.allowed
+    spare = np.flatnonzero(case.allowed & ~case.valid)
+    columns = np.concatenate([np.flatnonzero(case.valid)[:3], spare[: 3 if np.any(case.valid) else 8]])
+    return Probe(lambda node: case.probe.values(node)[columns], len(columns)), np.ones(len(columns), bool)
+
+
+def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]) -> bool:
+    """Whether a repair is more than the coincidence that a short equation invites."""
+    step, inner = trial.step, core(trial.left, trial.right)
+    in_chain = len(step.chain.signs) > 1
+    size = trial.left.size + trial.right.size
+    lone = [side for side in (trial.left, trial.right) if is_head(side)]
+    if not case.context.is_formal:
+        stale = any(
+            f.strength < Strength.DEFINITION and f.origin.part != step.origin.part for f in case.context.facts
+        )
+        if stale and any(side in case.context.chosen for side in inner):
+            return False
+    if repair.kind == "index" and unknown_terms(case.left) != unknown_terms(case.right):
+        return False
+    if repair.new == ONE and repair.old not in unknowns(repair.side):
+        return False
+    if lone and step.index == 0 and not any(f.strength == Strength.DECLARED for f in case.context.facts):
+        fact = case.context.chosen.get(lone[0])
+        if fact and is_trivial(trial, fact.applied(lone[0]) or ZERO, pair[lone[0] is trial.left]):
+            return False
+    if repair.kind == "exponent" and any(
+        side.op == "name" and side not in case.context.chosen for side in lone
+    ):
+        return False
+    if is_trivial(trial, *pair):
+        is_sure = repair.kind in ("sign", "digit") or not (trial.equations or is_posed(trial))
+        has_constant_side = not all(map(unknowns, pair))
+        if repair.kind == "index" or (has_constant_side and repair.kind != "digit" and not in_chain):
+            return False
+        return is_sure and (in_chain or size > 12) and not (is_posed(trial) and has_constant_side)
+    if in_chain or has(trial.left, *OPERATORS) or has(trial.right, *OPERATORS):
+        return True
+    return size > 16 or not is_posed(trial) or (size > 10 and repair.kind != "exponent")
+
+
+def offset(trial: Trial) -> Evidence | None:
+    """Evidence of the second kind."""
+    if any(map(is_head, (trial.left, trial.right))) or _LOOSE.search(trial.step.prose):
+        return None
+    for case in trial:
+        if case.context.trust == Trust.FIRM and case.context.is_formal and np.count_nonzero(case.valid) > 3:
+            a, b = (case.probe(side)[case.valid] for side in case.sides)
+            if unknown_terms(case.left) != unknown_terms(case.right) or not case.names:
+                continue
+            with np.errstate(all="ignore"):
+                for gap in (a / b, a - b):
+                    is_constant = np.allclose(gap, gap[0], rtol=1e-7, atol=0) and 1e-6 < abs(gap[0]) < 1e6
+                    is_named = any(map(is_head, core(*case.sides)))
+                    if (
+                        is_constant
+                        and not is_named
+                        and (len(trial.step.chain.signs) > 1 or not is_posed(trial))
+                    ):
+                        return Evidence(case)
+    return None
+
+
+def closed(trial: Trial) -> Evidence | None:
+    """Evidence of the third kind."""
+    step = trial.step
+    if _LOOSE.search(step.prose) or step.sign == "=*" or step.chain.explained:
+        return None
+    if any(doubt.endswith(("(", ")")) or doubt == "bar" for doubt in step.doubts):
+        return None
+    if any(map(is_head, (trial.left, trial.right))) or any(case.holds for case in trial):
+        return None
+    firm = [case for case in trial if case.context.trust == Trust.FIRM]
+    for case in firm:
+        if all(node.op == "name" for node in case.context.chosen) and _is_calculation(trial, case):
+            fullest = trial.case(
+                trial.contexts.build(trial.contexts.choice(Trust.STATED, 24, names_only=True))
+            )
+            is_usable = fullest and np.any(fullest.differs) and not any(map(unknown_terms, fullest.sides))
+            is_linked = fullest and len(fullest.names) < len(case.names) + len(fullest.context.chosen) - 1
+            return Evidence(fullest if fullest and is_usable and is_linked else case)
+    return None
+
+
+def _is_calculation(trial: Trial, case: Case) -> bool:
+    left, right = core(*case.sides)
+    names = unknowns(left)
+    if names != unknowns(right) or unknown_terms(left) or unknown_terms(right):
+        return False
+    if is_head(left) or is_head(right) or case.agreed > np.count_nonzero(case.valid) / 4:
+        return False
+    if any(unknowns(fact.head) <= names or _is_fixed_point(fact.head, names) for fact in trial.equations):
+        return False
+    in_chain = len(trial.step.chain.signs) > 1
+    if not names or has(left, *OPERATORS) or has(right, *OPERATORS):
+        return in_chain or not names or not is_posed(trial)
+    if not in_chain or is_posed(trial) or any(map(is_head, core(trial.left, trial.right))):
+        return False
+    return not any(
+        Comparison(case.probe, *(substitute(side, guess) for side in (left, right)), case.allowed).holds  # type: ignore[call-arg,misc]
+        for guess in _usual_relations(sorted(names, key=repr)[:6])
+    )
+
+
+def _is_fixed_point(equation: Node, names: frozenset[Node]) -> bool:
+    return any(side in names for side in equation.args)
+
+
+def _usual_relations(names: list[Node]) -> Iterator[dict[Node, Node]]:
+    """Relations that authors leave unsaid: p + q = 1, a load that is a ratio of rates, the identity matrix."""
+
+    def rest(*parts: Node) -> Node:
+        return Node("add", ONE, *(Node("neg", part) for part in parts))
+
+    yield from ({x: ONE} for x in names if x.text[0].isupper())
+    for x, y in itertools.combinations(names, 2):
+        yield {x: rest(y)}
+        yield {x: Node("div", ONE, y)}
+        yield {x: Node("function", rest(Node("pow", y, number(2))), text="sqrt")}
+    for x, y, z in itertools.permutations(names, 3):
+        yield from ({x: value} for value in (Node("mul", y, z), Node("add", y, z), rest(y, z)))
+
+
+def is_rounded(case: Case) -> bool:
+    """Whether the sides differ by no more than the rounding of the decimals in them."""
+    slack = np.zeros(POINTS)
+    for at, side in enumerate(case.sides):
+        lone = side.args[0] if side.op == "neg" or (side.op == "div" and side.args[1].text == "100") else side
+        for node in dict.fromkeys(part for part in walk(side) if part.op == "number"):
+            whole, _, decimals = node.text.partition(".")
+            digits = len((whole + decimals).lstrip("0"))
+            is_result = node is lone and at == 1 and not unknowns(case.left)
+            if (decimals and digits > 1) or (is_result and (decimals or (digits > 1 and _is_inexact(case)))):
+                unit = 10.0 ** -len(decimals) * (0.999 if node is lone else 0.5)
+                moved = substitute(side, {node: number(repr(float(node.text) + unit))})
+                slack = slack + np.abs(case.probe(moved) - case.probe(side))
+    with np.errstate(all="ignore"):
+        gap = np.abs(case.probe(case.left) - case.probe(case.right))
+        return bool(np.any(case.valid) and np.any(slack > 0) and np.all((gap <= slack)[case.valid]))
+
+
+def _is_inexact(case: Case) -> bool:
+    return bool(np.any(np.abs(case.probe(case.left) - np.round(case.probe(case.left))) > 1e-9))

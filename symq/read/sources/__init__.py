@@ -1,0 +1,1 @@
+"""Files to pieces: the formulas, prose and annotations of a LaTeX, Markdown or Jupyter document."""

@@ -1,0 +1,73 @@
+"""A file's bytes as text, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from symq.errors import InputError
+from symq.read.limits import MAX_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(
+    rb"^[^%\n]*\\usepackage\[(\w[\w-]*)\]\{inputenc\}|!TEX encoding *= *([\w-]+)", re.M | re.I
+)
+_TEX_NAMES = {"latin1": "cp1252", "ansinew": "cp1252", "applemac": "mac-roman"}
+
+
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """The text with `\\n` ending its lines, and a remark if the encoding had to be guessed."""
+    try:
+        if not path.is_file():
+            raise InputError(f"{path}: {'this is not a file' if path.exists() else 'there is no such file'}")
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path} is too large: the limit is {MAX_BYTES:,} bytes")
+    remark = ""
+    encoding = _marked(data) or encoding or _evident(data)
+    if encoding is None:
+        encoding = "cp1252" if not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "latin-1"
+        remark = f"{path.name} is not UTF-8 and was read as Windows-1252; name its encoding if that is wrong."
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"there is no text encoding called {encoding!r}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{path}:{line}: this is not {encoding} text; name the right encoding") from None
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "")), remark
+
+
+def _marked(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
+def _evident(data: bytes) -> str | None:
+    even, odd = data[:400:2], data[1:400:2]
+    for zeros, others, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 > others.count(0):
+            return name
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        declared = _DECLARED.search(data)
+        name = (declared[1] or declared[2]).decode().lower() if declared else "utf-8"
+        try:
+            name = codecs.lookup(_TEX_NAMES.get(name, name)).name
+        except LookupError:
+            return None
+        return None if name == "utf-8" else name
+    return "utf-8"
