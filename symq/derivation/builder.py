@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 from symq.decide.claim import as_conditions, as_expression
 from symq.derivation.entries import Entry, Export
 from symq.derivation.report import Report, Result
+from symq.derivation.spelling import spellings
 from symq.errors import InputError
 
 
@@ -42,6 +43,7 @@ class Derivation:
         self._entries: dict[str, Entry] = {}
         self._exports: dict[str, Export] = {}
         self._definitions: dict[Any, Any] = {}
+        self._typed: dict[str, dict[str, Any]] = {}
         self.section("")
 
     def __repr__(self) -> str:
@@ -50,9 +52,8 @@ class Derivation:
     def _repr_html_(self) -> str:
         from symq.publish.jupyter import derivation_html
 
-        return derivation_html(
-            Report(self.name, self.title, assumptions=self._assumptions), self._entries.values()
-        )
+        heading = Report(self.name, self.title, assumptions=self._assumptions)
+        return derivation_html(heading, self._entries.values(), self._typed)
 
     def section(self, title: str, *, assume: Any = (), where: Mapping[Any, Any] | None = None) -> None:
         """Start a section. Its `assume` and `where` apply to each entry until the next section."""
@@ -247,6 +248,8 @@ class Derivation:
             frame = frame.f_back
         file, line = (frame.f_code.co_filename, frame.f_lineno) if frame else ("", 0)
         self._entries[label] = Entry(kind, label, file, line, self._section, **fields)
+        sides = {name: fields.get(name) for name in ("derived", "printed", "correction")}
+        self._typed[label] = spellings(frame, sides) if frame else {}
 
 
 def _text(value: Any, what: str) -> str:

@@ -52,6 +52,7 @@ class Result:
     assumptions: tuple[Any, ...] = ()
     where: Mapping[Any, Any] = field(default_factory=dict)
     text: str = ""
+    _typed: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)  # see spelling.py
 
     def _repr_html_(self) -> str:
         from symq.publish.jupyter import result_html

@@ -52,6 +52,7 @@ def verify(
 
     done = {}
     for entry, (result, outcomes) in workers.parallel(work, entries):
+        result = replace(result, _typed=derivation._typed[entry.label])
         done[entry.label] = result, outcomes
         if progress:
             progress(result)

@@ -5,7 +5,7 @@ fraction becomes a product or a quotient of brackets, and a root becomes a power
 may end has a cost, least before a relation and more inside brackets or between factors. The rows are the
 cheapest that fit, found by dynamic programming.
 
->>> rows("y = a+b+c+(d+e)(f+g)", 9)
+>>> rows("y = a+b+c+(d+e)(f+g)", 11)
 ['y = a+b+c', '+(d+e)(f+g)']
 """
 

@@ -61,7 +61,7 @@ def _macro(name: str, result: Result, width: float) -> Iterator[str]:
     if not (result.status.holds or result.status in (Status.ERRATUM, Status.DEFINED)):
         yield from _comment(f"{result.label}: {result.status}, so it has no macro")
         return
-    formula = result.correction if result.status is Status.ERRATUM else result.printed
+    formula = wording.side(result, "correction" if result.status is Status.ERRATUM else "printed")
     facts = [
         f"{result.label}: {result.status}",
         result.status is Status.ERRATUM and "this is the correction",

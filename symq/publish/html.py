@@ -24,6 +24,7 @@ def html_report(reports: Sequence[Report]) -> str:
         reports=reports,
         flagged=sorted(flagged, key=lambda pair: not pair[1].status.fails),
         counts={status: counts[status] for status in wording.MEANINGS if counts[status]},
+        ok=all(report.ok for report in reports),
         version=__version__,
     )
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from symq.derivation.entries import Entry
 from symq.derivation.report import Report, Result
@@ -39,7 +40,7 @@ def report_html(report: Report) -> str:
     return render("cell.html", report=report, checked=True)
 
 
-def derivation_html(heading: Report, entries: Iterable[Entry]) -> str:
+def derivation_html(heading: Report, entries: Iterable[Entry], typed: Mapping[str, Any]) -> str:
     """A derivation's entries as they are printed. Nothing is checked, so no status is shown."""
     results = tuple(
         Result(
@@ -53,6 +54,7 @@ def derivation_html(heading: Report, entries: Iterable[Entry]) -> str:
             correction=None if is_lazy(entry.correction) else entry.correction,
             proportional=entry.proportional,
             assumptions=entry.assumptions,
+            _typed=typed[entry.label],
         )
         for entry in entries
     )

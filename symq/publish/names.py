@@ -18,6 +18,7 @@ from symq.publish.escaping import GREEK, MATHS, tex_text
 
 LETTERS = {name: rf"\{name}" for name in GREEK.values()} | {"lamda": r"\lambda", "Lamda": r"\Lambda"}
 _ACCENTS = ("hat", "bar", "tilde", "vec", "ddot", "dot", "check", "breve")
+_STYLES = {"cal": "mathcal", "scr": "mathcal", "bb": "mathbb", "frak": "mathfrak", "bf": "mathbf"}
 _FONTS = ("mathbb", "mathcal", "mathfrak", "mathbf", "mathsf", "boldsymbol")
 _WORDS = {
     "mathrm": "mathrm",
@@ -54,6 +55,14 @@ def joined(*parts: str) -> str:
     for part in parts:
         text += " " * bool(part[:1].isalpha() and re.search(r"\\[A-Za-z]+$", text[-24:])) + part
     return text
+
+
+def is_compound(source: str) -> bool:
+    """Whether a typeset name, such as `a+b`, has a sign or a slash outside all of its brackets."""
+    inner = 1
+    while inner:
+        source, inner = re.subn(r"[({\[][^(){}\[\]]*[)}\]]|[_^][-+]", "", source)
+    return bool(re.search("[-+/=<>]", source))
 
 
 def script(mark: str, body: str) -> str:
@@ -164,6 +173,8 @@ def _letter(word: str) -> str | None:
     """A Latin or Greek letter, perhaps with an accent as in `rhohat`."""
     if len(word) == 1 or word in LETTERS:
         return LETTERS.get(word, word)
+    if word[0].isupper() and word[1:] in _STYLES:
+        return rf"\{_STYLES[word[1:]]}{{{word[0]}}}"
     for accent in _ACCENTS:
         stem = word.removesuffix(accent)
         if stem != word and (len(stem) == 1 or stem in LETTERS):

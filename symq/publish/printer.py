@@ -27,7 +27,7 @@ from symq.publish.arrangement import (
     terms,
 )
 from symq.publish.escaping import tex_text
-from symq.publish.names import joined, script, tex_name
+from symq.publish.names import is_compound, joined, script, tex_name
 from symq.publish.products import TALL, bracketed, is_quotient, runs_on, side_by_side
 
 _RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
@@ -154,9 +154,7 @@ class _Printer(LatexPrinter):
     def _print_Add(self, expr: Any, order: Any = None) -> str:
         text = ""
         for negative, term in terms(expr):
-            body = self._print(term)
-            body = bracketed(body) if term.is_Add or body.startswith("-") else body
-            text += ("-" if negative else "+" if text else "") + body
+            text += ("-" if negative else "+" if text else "") + self._operand(term)
         return text
 
     def _print_Mul(self, expr: Any) -> str:
@@ -176,7 +174,8 @@ class _Printer(LatexPrinter):
     def _operand(self, expr: Any) -> str:
         """`expr` after a minus sign or an operator such as a sum."""
         body = self._print(expr)
-        return bracketed(body) if expr.is_Add or body.startswith("-") or _is_condition(expr) else body
+        loose = expr.is_Add or body.startswith("-") or _is_condition(expr)
+        return bracketed(body) if loose or (expr.is_Symbol and is_compound(body)) else body
 
     def _factors(self, factors: list[Any], last: bool = True) -> list[tuple[Any, str]]:
         parts = []

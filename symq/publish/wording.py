@@ -76,21 +76,26 @@ def sentence(text: str) -> str:
     return text if not text or text.endswith((".", "?", "!")) else text + "."
 
 
+def side(result: Result, name: str) -> Any:
+    """The "printed", "derived" or "correction" side, in the form in which it was typed if that is known."""
+    return result._typed.get(name, getattr(result, name))
+
+
 def statement(result: Result) -> list[Line]:
     """What the entry says as printed."""
-    return _lines(result, result.printed)
+    return _lines(result, side(result, "printed"))
 
 
 def correction(result: Result) -> list[Line]:
     """What an erratum says once it is corrected."""
-    return [] if result.correction is None else _lines(result, result.correction)
+    return _lines(result, side(result, "correction"))
 
 
 def derived(result: Result) -> list[Line]:
     """The derived side, where `statement` leaves it out and it is not the printed side over again."""
     if result.derived is None or result.derived in (result.printed, result.correction):
         return []
-    parts = _parts(result.derived)
+    parts = _parts(side(result, "derived"))
     if any(line[0] is part for line, part in zip(statement(result), parts, strict=False)):
         return []
     return [(part, "=", sp.S.Zero) if result.proportional else (part,) for part in parts]
@@ -116,7 +121,7 @@ def letters(results: Iterable[Result]) -> dict[str, list[Any]]:
     found: dict[str, set[Any]] = {}
     for result in results:
         sides = (*_parts(result.printed), *_parts(result.correction), *result.where.values())
-        free = set().union(*(side.free_symbols for side in sides if isinstance(side, sp.Basic)))
+        free = set().union(*(part.free_symbols for part in sides if isinstance(part, sp.Basic)))
         for symbol in free - set(result.where):
             sign = next((kind for kind in _KINDS if getattr(symbol, f"is_{kind}")), "")
             kind = f"{sign} integer".strip() if symbol.is_integer else sign or "real" * bool(symbol.is_real)
@@ -183,7 +188,7 @@ def plain_lines(lines: Iterable[Line], between: str = ", ") -> str:
 def _lines(result: Result, formula: Any) -> list[Line]:
     if formula is None:
         return []
-    parts, names, others = _parts(formula), _parts(result.quantity), _parts(result.derived)
+    parts, names, others = _parts(formula), _parts(result.quantity), _parts(side(result, "derived"))
     if len(names) == 1 < len(parts) and not result.proportional and not any(map(_is_condition, parts)):
         return [(_named(names[0]), "=", parts)]
     found: list[Line] = []
@@ -204,8 +209,8 @@ def _stands_alone(result: Result) -> bool:
     return result.derived is None and any(map(_is_condition, _parts(result.printed)))
 
 
-def _parts(side: Any) -> tuple[Any, ...]:
-    return () if side is None else tuple(side) if isinstance(side, tuple | list) else (side,)
+def _parts(whole: Any) -> tuple[Any, ...]:
+    return () if whole is None else tuple(whole) if isinstance(whole, tuple | list) else (whole,)
 
 
 def _named(quantity: Any) -> Any:
