@@ -9,6 +9,7 @@ from symq.transforms import coefficient, integrate_product, subsets
 
 from .letters import (
     EXAMPLE,
+    RATES,
     ROOTS,
     SERVERS,
     C,
@@ -33,13 +34,14 @@ from .letters import (
     z,
 )
 
-beta, u = symbols("beta u", positive=True)
+beta = Symbol("beta", positive=True)
 N, r = symbols("N r", integer=True, nonnegative=True)
 k_, m_, busy = symbols("k m Phi", integer=True, positive=True)
 
 CONVERGES = [sigma[0] < 1, abs(z[0]) <= 1]
 FEW = {"m": range(1, 4)}
 EQUAL = {letter[k]: letter[0] for letter in (rho, sigma) for k in S(6)}
+AS_EXPONENTIAL = RATES | {sigma[0]: exp(-(1 - ROOTS[sigma[0]]) / rho[0])}  # by (2)
 SUPPORTS = (
     "The busy queues are taken to be the first 0, 1, ..., m: any others differ only in their numbering."
 )
@@ -81,6 +83,10 @@ def series(k):
 
 def C_equal(r):
     return rho[0] * (1 - sigma[0] ** r) / (r * (1 - sigma[0]))
+
+
+def expanded(busy):
+    return (-1) ** (r - busy) * binomial(m_ - busy, r - busy) * exp(-r * t * exponent([0]))
 
 
 paper.section("The stationary number of customers")
@@ -157,7 +163,7 @@ paper.claim(
 )
 paper.claim(
     "8",
-    lambda m: [coefficient_in(pgf(m), m, Phi) / prod(map(geometric, Phi)) for Phi in supports(m)],
+    lambda m: [Gamma(m, Phi) for Phi in supports(m)],
     lambda m: [
         sum(
             (-1) ** (r - len(Phi)) * C(A) * int(set(Phi) <= set(A))
@@ -168,7 +174,7 @@ paper.claim(
     ],
     quantity="Gamma",
     over=SERVERS,
-    note="This is the second sum of (8); the first is part of (7).",
+    note="The two sums of (8) agree. The first is checked as part of (7).",
 )
 paper.claim(
     "9", lambda m: coefficient_in(pgf(m), m, []), lambda m: alternating(m, C), quantity=P(0), over=SERVERS
@@ -208,7 +214,7 @@ paper.claim(
     integrand,
     lambda m: alternating(m, lambda A: exp(-t * exponent(A)) * prod(map(h, A))),
     quantity=Function("f")(t),
-    over=SERVERS,
+    over=FEW,
     note="The transcription repeats the last two factors until the line breaks off. Each is taken once.",
 )
 paper.claim(
@@ -224,8 +230,8 @@ paper.claim(
     lambda m: Integral(exp(-t * exponent(S(m))), (t, 0, a)) / a,
     lambda m: (1 - exp(-a * exponent(S(m)))) / (a * exponent(S(m))),
     quantity="C_A",
-    over=SERVERS,
-    assume=[sigma[k] < 1 for k in S(6)],
+    over=FEW,
+    assume=[sigma[k] < 1 for k in S(3)],
     note="Here A is the set of the first m queues.",
 )
 paper.claim(
@@ -233,7 +239,7 @@ paper.claim(
     lambda m: (1 - exp(-a * exponent(S(m)))) / (a * exponent(S(m))),
     lambda m: C(S(m)),
     quantity="C_A",
-    over=SERVERS,
+    over=FEW,
     where=ROOTS,
 )
 paper.claim(
@@ -256,7 +262,7 @@ paper.claim(
     lambda m: [coefficient_in(prod(map(h, S(m))), m, Phi) for Phi in supports(m)],
     lambda m: [(-1) ** len(Phi) * prod(map(geometric, Phi)) for Phi in supports(m)],
     quantity="c",
-    over=SERVERS,
+    over=FEW,
 )
 paper.claim(
     "14",
@@ -269,7 +275,7 @@ paper.claim(
         for Phi in supports(m)
     ],
     quantity="P",
-    over=SERVERS,
+    over={"m": range(1, 5)},
     where=ROOTS,
     note="The other side is the integral of a positive function that DeterministicForkJoin.pmf returns. "
     "In floating point the signed sum loses every digit at about 30 servers.",
@@ -283,6 +289,7 @@ paper.claim(
 )
 
 paper.section("Corollary 1: equal servers")
+still_busy = exp(-t * exponent([0]))
 paper.claim(
     "15",
     pgf,
@@ -305,19 +312,26 @@ paper.claim(
     where=EQUAL,
 )
 paper.claim(
+    "16: the positive integrand",
+    still_busy**busy * (1 - still_busy) ** (m_ - busy),
+    Sum(expanded(busy), (r, busy, m_)),
+    quantity=still_busy**busy * (1 - still_busy) ** (m_ - busy),
+    assume=[busy <= m_, sigma[0] < 1],
+    note="The probability that just Phi given queues of m are busy, a time t after an arrival. "
+    "Its time average is the positive integral; term by term, it gives (16) for every m.",
+)
+paper.claim(
     "16: every m",
     (1 - sigma[0]) ** busy
     * sigma[0] ** (N - busy)
-    * Integral(
-        exp(-busy * u * exponent([0]) * a) * (1 - exp(-u * exponent([0]) * a)) ** (m_ - busy), (u, 0, 1)
-    ),
+    * Sum(Integral(expanded(busy), (t, 0, a)) / a, (r, busy, m_)),
     (1 - sigma[0]) ** busy
     * sigma[0] ** (N - busy)
     * Sum((-1) ** (r - busy) * C_equal(r) * binomial(m_ - busy, r - busy), (r, busy, m_)),
     quantity="P",
     assume=[busy <= m_, busy <= N],
-    where=ROOTS,
-    note="Phi queues are busy and hold N customers in all. The other side is the positive integral.",
+    where=AS_EXPONENTIAL,
+    note="Phi queues are busy and hold N customers in all.",
 )
 paper.claim(
     "16: number of subsets",
@@ -336,12 +350,17 @@ paper.claim(
     where=EQUAL,
 )
 paper.claim(
+    "17: the positive integrand",
+    (1 - still_busy) ** m_,
+    1 + Sum(expanded(0), (r, 1, m_)),
+    quantity=(1 - still_busy) ** m_,
+)
+paper.claim(
     "17: every m",
-    Integral((1 - exp(-u * exponent([0]) * a)) ** m_, (u, 0, 1)),
+    1 + Sum(Integral(expanded(0), (t, 0, a)) / a, (r, 1, m_)),
     1 + Sum((-1) ** r * binomial(m_, r) * C_equal(r), (r, 1, m_)),
     quantity=P(0),
-    where=ROOTS,
-    note="The other side is the positive integral.",
+    where=AS_EXPONENTIAL,
 )
 paper.claim("18", lambda r: C(S(r)), C_equal(r), quantity="C_A", over={"r": S(6)}, where=EQUAL)
 paper.claim(

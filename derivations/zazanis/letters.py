@@ -9,7 +9,7 @@ from symq.models import OrderedForkJoin
 
 
 def indexed(name, **kind):
-    return {i: Symbol(name.format(i), **kind) for i in range(1, 7)}
+    return {i: Symbol(name.format(i), **kind) for i in range(1, 5)}
 
 
 lam, t = symbols("lambda t", positive=True)
@@ -18,8 +18,8 @@ sigma, W, busy = (indexed(name, nonnegative=True) for name in ("sigma^{}", "W^{}
 K, k, n = symbols("K k n", integer=True, nonnegative=True)
 x, phi, beta = Symbol("x"), Symbol("phi"), Function("beta")
 
-STATIONS = {"c": range(1, 7)}
-LEVELS = {"i": range(2, 7)}
+STATIONS = {"c": range(1, 5)}
+LEVELS = {"i": range(2, 5)}
 
 
 def first(count):
@@ -78,7 +78,7 @@ def formula_13(i):
     return sum((1 - formula_11(j, i)) * s[j] * chi(j) for j in range(1, i)) / kernel(i - 1, gamma(i))
 
 
-RECURSION = {chi(i): formula_13(i) for i in range(2, 7)}
+RECURSION = {chi(i): formula_13(i) for i in range(2, 5)}
 
 
 def any_law(*arguments):

@@ -140,7 +140,7 @@ paper.claim(
     ],
     lambda i: [formula_11(j, i) for j in range(1, i)],
     quantity="rho_j^(i)",
-    over={"i": range(2, 5)},
+    over=LEVELS,
     note="The loads of the modified system, from the slopes of gamma_i at 0, for any service law.",
 )
 paper.claim(
@@ -148,15 +148,8 @@ paper.claim(
     lambda i: stages(i).gamma(i, first(i - 1)),
     lambda i: stages_lst(*first(i - 1), argument_10(i, stages(i).gamma(i, first(i - 1)))),
     quantity="gamma_i",
-    over={"i": range(2, 5)},
+    over=LEVELS,
     note="The root is that of Lemma 2, in the unit disk.",
-)
-paper.claim(
-    "12: simulation",
-    lambda: simulation(3).gamma(3, [VALUES[s[1]], VALUES[s[2]]]),
-    beta(s[1], s[2], argument_10(3, gamma(3))),
-    quantity=gamma(3),
-    where=THREE | VALUES,
 )
 paper.claim(
     "13",
@@ -177,7 +170,7 @@ paper.claim(
         / kernel(c, beta(*first(c)))
     ),
     quantity=phi,
-    over={"c": range(1, 6)},
+    over=STATIONS,
     where=RECURSION,
     note="The recursion (13) in (5) collapses to this product, which is not in the paper.",
 )

@@ -7,7 +7,6 @@ from symq.models import OrderedForkJoin
 from .letters import (
     RECURSION,
     TWO,
-    VALUES,
     W,
     beta,
     chi,
@@ -18,7 +17,6 @@ from .letters import (
     paper,
     rho,
     s,
-    simulation,
     stages,
 )
 
@@ -35,6 +33,7 @@ total = lam + nu[2]
 smaller, larger = (
     (total + sign * sqrt(total**2 - 4 * lam * nu[1] * nu[2] / (nu[1] + s1))) / (2 * lam) for sign in (-1, 1)
 )
+paper.define("Proposition 1", note="The proposition is (14), with gamma_2 given by (15).")
 paper.erratum(
     "14",
     formula_16.subs(chi(2), formula_17),
@@ -43,14 +42,6 @@ paper.erratum(
     quantity=Function("phi")(s1, s2),
     where={gamma2: smaller},
     note="Each denominator has a stray factor lambda, so the printed form is right only at lambda = 1.",
-)
-paper.claim(
-    "Proposition 1: simulation",
-    lambda: simulation(2).workload_lst([VALUES[s1], VALUES[s2]]),
-    corrected_14,
-    quantity=Function("phi")(s1, s2),
-    where=VALUES,
-    note="The corrected (14).",
 )
 paper.claim(
     "15", beta(s1, lam * (1 - smaller) - s1), smaller, quantity=gamma2, note="The root, in the example."

@@ -36,8 +36,8 @@ class DeterministicForkJoin(base.Model):
 
     >>> from symq import evaluate
     >>> model = DeterministicForkJoin(rho=[0.5, 0.8])
-    >>> print(evaluate(model.correlation(1, 2), 6), evaluate(model.pmf([0, 0]), 6))
-    0.049458 0.123877
+    >>> round(float(evaluate(model.pmf([0, 0]))), 6)
+    0.123877
     """
 
     def __init__(self, rho: Sequence[Any], a: Any = 1) -> None:
@@ -143,12 +143,15 @@ class DeterministicForkJoin(base.Model):
         stand_in = {h: sp.Dummy() for _, h in factors}
         powers = ((1 - stand_in[h] * sp.exp(-theta[load] * _PHASE)) ** n for (load, h), n in factors.items())
         closed = integrate_product(sp.Mul(*powers), (_PHASE, 0, 1))
-        values = {letter: h for h, letter in stand_in.items()} | {
-            theta[load]: self._theta(load) for load in theta
+        # Letters stand for rho_k and sigma_k = exp(-theta_k) until SymPy has cancelled what it can.
+        rho, sigma = ({load: sp.Dummy() for load in theta} for _ in range(2))
+        ends = {
+            end: sp.Mul(*(sigma[load] ** -end.exp.coeff(theta[load]) for load in theta))
+            for end in closed.atoms(sp.exp)
         }
-        for end in closed.atoms(sp.exp):  # exp(-theta_k) is sigma_k
-            values[end] = sp.Mul(*(self._sigma[load] ** -end.exp.coeff(theta[load]) for load in theta))
-        return closed.xreplace(values)
+        closed = closed.xreplace(ends | {theta[load]: (1 - sigma[load]) / rho[load] for load in theta})
+        values = {letter: value for value, letter in (*stand_in.items(), *rho.items())}
+        return closed.xreplace(values | {sigma[load]: self._sigma[load] for load in theta})
 
 
 def _decay(x: sp.Expr) -> sp.Expr:

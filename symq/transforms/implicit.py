@@ -39,11 +39,12 @@ def implicit_derivative(
 
     `at` is a point on the solution: it gives the value of `y`, which picks the branch, and of the variables.
     """
-    letters = [*dict.fromkeys([*variables, *(x for x in at if x != y)]), y]
+    letters = [*dict.fromkeys(variables), y]
     if missing := [str(x) for x in letters if x not in at]:
         raise InputError(f"`at` must give the value of {', '.join(missing)}")
     shifts = [sp.Dummy() for _ in letters]
-    moved = {x: as_expression(at[x]) + shift for x, shift in zip(letters, shifts, strict=True)}
+    moved = {x: as_expression(value) for x, value in at.items()}
+    moved |= {x: moved[x] + shift for x, shift in zip(letters, shifts, strict=True)}
     equation = taylor_series(as_expression(f).subs(moved, simultaneous=True), shifts)
     orders = tuple(list(variables).count(x) for x in letters[:-1])
     origin = (0,) * len(orders)

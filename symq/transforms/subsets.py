@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from itertools import combinations
 from typing import Any
 
@@ -21,7 +21,7 @@ import sympy as sp
 
 from symq.decide.claim import as_expression
 from symq.errors import InputError
-from symq.transforms.series import coefficient
+from symq.transforms.series import coefficient, function_of
 
 # An exponential sum, as the coefficient of exp(c t) under each c.
 _Modes = dict[sp.Expr, sp.Expr]
@@ -62,14 +62,32 @@ def joint_coefficient(f: Any, variables: Sequence[sp.Symbol], orders: Sequence[A
     >>> joint_coefficient(1 - sp.exp(x) / (1 - 2 * y), [x, y], [2, 3])
     -4
     """
-    if len(variables) != len(orders):
-        raise InputError(f"{len(variables)} variables need as many orders, not {len(orders)}")
-    extract = cache(coefficient)
-    result = as_expression(f)
-    for z, n in zip(variables, orders, strict=True):
-        split = (term.as_independent(z, as_Add=False) for term in sp.Add.make_args(result))
-        result = sp.Add(*(constant * extract(factor, z, n) for constant, factor in split))
-    return result
+    if not len(variables) == len(set(variables)) == len(orders):
+        raise InputError(f"give distinct variables and one order for each, not {variables} and {orders}")
+    for z in variables:
+        f = function_of(f, z)
+    wanted = dict(zip(variables, map(as_expression, orders), strict=True))
+    terms = []
+    for term in sp.Add.make_args(as_expression(f)):
+        # Factors that share a variable stay together; each group gives its coefficient by itself.
+        constants, groups = [], {frozenset([z]): sp.S.One for z in wanted}
+        for factor in sp.Mul.make_args(term):
+            own = factor.free_symbols & wanted.keys()
+            if linked := [group for group in groups if group & own]:
+                groups[frozenset().union(*linked)] = sp.Mul(factor, *map(groups.pop, linked))
+            else:
+                constants.append(factor)
+        for group, part in groups.items():
+            constants.append(_coefficient(part, *((z, n) for z, n in wanted.items() if z in group)))
+        terms.append(sp.Mul(*constants))
+    return sp.Add(*terms)
+
+
+@lru_cache(maxsize=1024)
+def _coefficient(f: sp.Expr, *powers: tuple[sp.Symbol, sp.Expr]) -> sp.Expr:
+    for z, n in powers:
+        f = coefficient(f, z, n)
+    return f
 
 
 def _modes(f: sp.Expr, t: sp.Symbol) -> _Modes:
