@@ -22,14 +22,17 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symq.decide.claim import as_sympy
 from symq.errors import ModelError
 from symq.models.base import Model, expression, queue_number, require_pgf, symbols, whole
+from symq.transforms.factoring import factored, generators
 from symq.transforms.moments import factorial_moment
 from symq.transforms.poles import fixed_point
 from symq.transforms.residues import residue
 from symq.transforms.series import coefficient, value_at
-from symq.transforms.vanishing import generators, tidy_coefficient, vanishes
+from symq.transforms.vanishing import vanishes
 
+ROUNDING = 1e-9
 WRITTEN_OUT = 1000
 """The largest exponent for which a power of a number is multiplied out."""
 
@@ -64,9 +67,7 @@ class _Queues(Model):
         """The pgf of the content of queue `i` at the start of a slot, the customer in service included."""
         arrivals, x, rate = self._stable(i)
         pgf = _content_pgf(arrivals, x, rate)
-        if arrivals.is_rational_function(x) and sp.count_ops(
-            short := tidy_coefficient(pgf)
-        ) < 2 * sp.count_ops(pgf):
+        if arrivals.is_rational_function(x) and sp.count_ops(short := factored(pgf)) < 2 * sp.count_ops(pgf):
             pgf = short
         z = expression(z, "the argument z")
         return sp.S.One if z == 1 else _at(pgf, {x: z})
@@ -79,7 +80,7 @@ class _Queues(Model):
     def mean(self, i: int) -> sp.Expr:
         """`E[u_i]`."""
         arrivals, x, rate = self._stable(i)
-        return tidy_coefficient(rate + factorial_moment(arrivals, x, 2) / (2 * (1 - rate)))
+        return factored(rate + factorial_moment(arrivals, x, 2) / (2 * (1 - rate)))
 
     def dominant_pole(self, i: int) -> sp.Expr:
         """The root above 1 of `z = A_i(z)`: in closed form where there is one, or a `symq.ImplicitRoot`."""
@@ -95,7 +96,7 @@ class _Queues(Model):
         """The dominant-pole form of `P(u_i = n)`. Its ratio to the true value tends to 1 as `n` grows."""
         n, pole = whole(n, "the content n"), self.dominant_pole(i)
         arrivals, x, rate = self._stable(i)
-        weight = tidy_coefficient(_tail_weight()(rate, pole, _at(arrivals.diff(x), {x: pole})))
+        weight = factored(_tail_weight()(rate, pole, _at(arrivals.diff(x), {x: pole})))
         if n.is_Integer and n > WRITTEN_OUT and pole.is_number:
             return weight * sp.exp(-n * sp.log(pole), evaluate=False)
         return weight * pole**-n
@@ -137,6 +138,9 @@ class CoupledQueues(_Queues):
 
     def __init__(self, arrival_pgf: Any, variables: Sequence[sp.Symbol]) -> None:
         arrivals, pair = expression(arrival_pgf, "the arrival pgf"), symbols(variables, "the variables", 2)
+        if as_sympy(arrival_pgf).has(sp.Float):  # rounding, as in 1 - 0.7, leaves the mass a little off
+            mass = _at(arrivals, dict.fromkeys(pair, 1))
+            arrivals /= mass if mass.is_number and abs(mass - 1) < ROUNDING else 1
         require_pgf(arrivals, pair, "the arrival pgf")
         super().__init__(arrivals, pair)
         self._asymptotic: dict[int, AsymptoticQueues] = {}
@@ -188,7 +192,7 @@ class CoupledQueues(_Queues):
         tau, sigma, own = self.dominant_pole(i), self.given_large(i).dominant_pole(j), self.dominant_pole(j)
         point = {self._variables[i - 1]: tau, self._variables[j - 1]: sigma}
         along, across = (_at(self._arrivals.diff(x), point) * point[x] / (tau * sigma) - 1 for x in point)
-        drift, side = tidy_coefficient(across / along), _sign(sigma - own)
+        drift, side = factored(across / along), _sign(sigma - own)
         if side == -1 or (side is None and self.given_large(j)._is_unstable(i)):
             return drift
         if side == 0:
@@ -210,10 +214,10 @@ class CoupledQueues(_Queues):
         if vanishes(self._arrivals - routed / (mu - (mu - 1) * routed)):
             r1, r2 = (mu - 1) * first / second, (mu - 1) * second / first  # 1/tau_1 and 1/tau_2
             pgf = (1 - r1) * (1 - r2) * routed / ((1 - r1 * x) * (1 - r2 * y))
-            return _at(tidy_coefficient(pgf), {x: z1, y: z2})
+            return _at(factored(pgf), {x: z1, y: z2})
         raise ModelError(
-            "the joint pgf is known only for independent arrivals, identical arrivals, or a shifted geometric "
-            "stream routed at random; symq.simulate.coupled_queues_chain gives the joint law numerically"
+            "the joint pgf is known only for independent arrivals, identical arrivals, or a shifted "
+            "geometric stream routed at random; symq.simulate.coupled_queues_chain gives the joint law"
         )
 
     def _leader(self, given: int | None) -> int:
@@ -267,7 +271,7 @@ def _at(f: sp.Expr, values: Mapping[sp.Symbol, Any]) -> sp.Expr:
 def _sign(value: sp.Expr) -> int | None:
     """The sign of `value`, or None where it depends on a symbol. Equality to 60 digits counts as 0."""
     if value.free_symbols or value.has(AppliedUndef):
-        value = tidy_coefficient(value)
+        value = factored(value)
         return 0 if value == 0 else 1 if value.is_positive else -1 if value.is_negative else None
     if not value.is_Rational and value.is_finite is not False:
         value = sp.re(value.xreplace({part: part.evalf(120) for part in generators(value)}))

@@ -1,9 +1,9 @@
 """The table of a joint law of two counts, from its generating function.
 
 A power series in `x` and `y` is held as its homogeneous parts: part `d` lists the coefficients of
-`x^i y^(d - i)`. Euler's operator multiplies part `d` by `d`, so for `g = exp(f)` or `g = f^r` each part of `g`
-follows from the earlier ones. For the usual laws nothing is subtracted, so the smallest probabilities keep
-their relative accuracy, which a Fourier transform would lose.
+`x^i y^(d - i)`. Euler's operator multiplies part `d` by `d`, so for `g = exp(f)` or `g = f^r` each part of
+`g` follows from the earlier ones. For the usual laws nothing is subtracted, so the smallest probabilities
+keep their relative accuracy, which a Fourier transform would lose.
 
 >>> x, y = sp.symbols("x y")
 >>> batch_table((2 + x + y**2) / 4, (x, y), 10).tolist()

@@ -2,9 +2,9 @@
 
 `coupled_queues` runs the recursion. `coupled_queues_chain` solves it as a Markov chain with queue 2 cut off,
 which reaches probabilities that no run could. Ordered by the content of queue 1, the transition matrix is
-made of the same few sparse blocks `B[k]`, one for each size of batch, and goes down by one level at most. So it
-is never built: the first passage one level down obeys `G = sum of B[k] G^k`, and the levels follow one from
-another by Ramaswami's recursion, in which the smallest probabilities keep their relative accuracy.
+made of the same few sparse blocks `B[k]`, one for each size of batch, and goes down by one level at most.
+So it is never built: the first passage one level down obeys `G = sum of B[k] G^k`, and the levels follow
+in turn by Ramaswami's recursion, in which the smallest probabilities keep their relative accuracy.
 
 >>> x, y = sp.symbols("x y")
 >>> chain = coupled_queues_chain(1 / (2 - x / 2 - y / 2), (x, y), size=60)

@@ -10,9 +10,9 @@ A slotted queue serves one customer and then takes in a batch with the pgf `A`:
 >>> U, A = sp.Function("U"), 2 / (3 - z)
 >>> balance = KernelEquation(z * U(z), z * A * decrement(U(z), z), U(z))
 >>> balance.kernel
-(z - 2)*(z - 1)/(z - 3)
+-(1 - z)*(2 - z)/(3 - z)
 >>> balance.solve({U(0): p0})
--2*p_0/(z - 2)
+2*p_0/(2 - z)
 """
 
 from __future__ import annotations
@@ -25,8 +25,9 @@ from sympy.core.function import AppliedUndef
 
 from symq.decide.claim import as_expression
 from symq.errors import InputError
+from symq.transforms.factoring import factored, generators
 from symq.transforms.series import function_of, value_at
-from symq.transforms.vanishing import generators, tidy_coefficient, vanishes
+from symq.transforms.vanishing import vanishes
 
 
 def decrement(pgf: Any, *variables: sp.Symbol) -> sp.Expr:
@@ -54,7 +55,7 @@ class KernelEquation:
             raise InputError(f"a kernel equation holds no derivative, integral or sum of {unknown}")
         gap = gap.xreplace({unknown: u})
         self.unknown = unknown
-        self.kernel, self.boundary = tidy_coefficient(gap.diff(u)), tidy_coefficient(-gap.xreplace({u: 0}))
+        self.kernel, self.boundary = factored(gap.diff(u)), factored(-gap.xreplace({u: 0}))
         if self.kernel.has(u) or vanishes(self.kernel):
             raise InputError(f"the equation is not of the first degree in {unknown}")
 
@@ -67,7 +68,7 @@ class KernelEquation:
         if any(part.has(z) for part in generators(numerator)) or sp.degree(numerator, z) != 2:
             raise InputError(f"the kernel {self.kernel} is not quadratic in {z}")
         a, b, c = sp.Poly(numerator, z).all_coeffs()
-        by_product, by_sum = tidy_coefficient(c / a) / z, tidy_coefficient(-b / a) - z
+        by_product, by_sum = factored(c / a) / z, factored(-b / a) - z
         others = set(self.unknown.args) - {z}
         return by_sum if c == 0 or (by_product.has(*others) and not by_sum.has(*others)) else by_product
 
@@ -76,4 +77,4 @@ class KernelEquation:
         boundary = self.boundary.xreplace({key: as_expression(v) for key, v in boundary_values.items()})
         if missing := sorted(str(call) for call in boundary.atoms(self.unknown.func)):
             raise InputError(f"the solution also needs {', '.join(missing)}")
-        return tidy_coefficient(boundary / self.kernel)
+        return factored(boundary / self.kernel)

@@ -22,7 +22,8 @@ import flint
 import sympy as sp
 
 from symq.errors import InputError
-from symq.transforms.vanishing import tidy_coefficient, vanishes
+from symq.transforms.factoring import factored, from_flint
+from symq.transforms.vanishing import vanishes
 
 DEEPEST_ZERO = 60
 _KINKED = (sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.Min, sp.Max, sp.Heaviside)
@@ -73,7 +74,7 @@ class Laurent:
                 known |= {
                     a: b for a, b in (equation.args, equation.args[::-1]) if a.is_Function > b.is_Function
                 }
-        return tidy_coefficient(value.xreplace(known))
+        return factored(value.xreplace(known))
 
     def order(self, below: int = 0) -> int:
         """The least power under `below` whose coefficient is not 0, or `below` if there is none."""
@@ -104,11 +105,7 @@ class Laurent:
         return scale * self._constants[rest]
 
     def _thaw(self, polynomial: Any) -> sp.Expr:
-        def term(powers: Any, c: Any) -> sp.Expr:
-            factors = (x ** int(k) for x, k in zip(self._constants, powers, strict=False) if k)
-            return sp.Mul(sp.Rational(int(c.p), int(c.q)), *factors)
-
-        return sp.Add(*(term(*pair) for pair in polynomial.terms()))
+        return from_flint(polynomial, self._constants)
 
     def _at(self, f: _Stream, power: int) -> Any:
         return f[power - f.low] if power >= f.low else self._zero
@@ -176,7 +173,7 @@ class Laurent:
         if low and not exponent.is_Integer:
             raise self._singular(node, "may have a branch point")
         leading = self._at(f, low)
-        value = tidy_coefficient(self._thaw(leading))
+        value = factored(self._thaw(leading))
         first, inverse, r = self._freeze(value**exponent), self._freeze(1 / value), self._freeze(exponent)
         unit = leading * inverse - 1
         ratio = _Stream(0, lambda k, _: self._at(f, low + k) * inverse)
@@ -192,7 +189,7 @@ class Laurent:
         if self._first(f, 0) < 0:
             raise self._singular(node, "has an essential singularity or a branch point")
         value = self._thaw(self._at(f, 0))
-        return sp.S.Zero if self._assume and vanishes(value, self._assume) else tidy_coefficient(value)
+        return sp.S.Zero if self._assume and vanishes(value, self._assume) else factored(value)
 
     def _exp(self, node: sp.Expr, f: _Stream) -> _Stream:
         first = self._freeze(sp.exp(self._centre(node, f)))

@@ -11,7 +11,7 @@ Each function takes one variable and one order, or a sequence of each for a mixe
 >>> moment(sp.exp(lam * (z - 1)), z, 2)
 lambda*(lambda + 1)
 >>> laplace_moment((1 - lam / mu) * s / (s - lam + lam * mu / (mu + s)), s)
--lambda/(mu*(lambda - mu))
+lambda/(mu*(-lambda + mu))
 """
 
 from __future__ import annotations
@@ -26,9 +26,9 @@ from sympy.functions.combinatorial.numbers import stirling
 
 from symq.decide.claim import as_conditions, as_expression
 from symq.errors import InputError, ModelError
+from symq.transforms.factoring import factored
 from symq.transforms.laurent import Laurent, NotMeromorphic
 from symq.transforms.series import function_of, one_sided_limit
-from symq.transforms.vanishing import tidy_coefficient
 
 
 def factorial_moment(pgf: Any, z: Any, n: Any = 1, *, assume: Any = ()) -> sp.Expr:
@@ -43,7 +43,7 @@ def moment(pgf: Any, z: Any, n: Any = 1, *, assume: Any = ()) -> sp.Expr:
         prod(map(stirling, orders.values(), lower)) * factorial_moment(pgf, [*orders], lower, assume=assume)
         for lower in product(*(range(min(k, 1), k + 1) for k in orders.values()))
     ]
-    return sp.oo if sp.oo in terms else tidy_coefficient(sp.Add(*terms))
+    return sp.oo if sp.oo in terms else factored(sp.Add(*terms))
 
 
 def laplace_moment(transform: Any, s: Any, n: Any = 1, *, assume: Any = ()) -> sp.Expr:

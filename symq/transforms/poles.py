@@ -26,10 +26,11 @@ from sympy.core.function import AppliedUndef
 
 from symq.errors import ModelError
 from symq.roots import ImplicitRoot
+from symq.transforms.factoring import factored, generators
 from symq.transforms.series import function_of, value_at
 from symq.transforms.singularity import critical_parts, first_pole
 from symq.transforms.validity import pgf_defect
-from symq.transforms.vanishing import generators, tidy_coefficient, vanishes
+from symq.transforms.vanishing import vanishes
 
 HIGHEST_DEGREE = 24
 """Rational functions of a higher degree are not multiplied out in search of a closed form."""
@@ -73,7 +74,7 @@ def fixed_point(arrivals: sp.Expr, z: sp.Symbol) -> sp.Expr:
         if size <= 4:  # dividing by 1 - z leaves the partial sums
             return _least_root([sp.Add(*gap[: k + 1]) for k in range(size - 1)])
     elif not arrivals.is_rational_function(z):
-        rate = tidy_coefficient(sp.powsimp(arrivals.diff(z) / arrivals))
+        rate = factored(sp.powsimp(arrivals.diff(z) / arrivals))
         if z not in rate.free_symbols:
             return -sp.LambertW(-rate * sp.exp(-rate), -1) / rate
     if _is_symbolic(arrivals, z):
@@ -117,10 +118,10 @@ def _fraction(f: sp.Expr, z: sp.Symbol) -> tuple[list[sp.Expr], list[sp.Expr]] |
 def _least_root(coefficients: list[sp.Expr]) -> sp.Expr:
     if vanishes(coefficients[0]):
         raise ModelError("it has a pole at 0")
-    b, c = (tidy_coefficient(x / coefficients[0]) for x in [*coefficients, sp.S.Zero][1:3])
+    b, c = (factored(x / coefficients[0]) for x in [*coefficients, sp.S.Zero][1:3])
     if c == 0:
-        return tidy_coefficient(-1 / b)
-    root = 2 / (sp.sqrt(tidy_coefficient(b**2 - 4 * c)) - b)
+        return factored(-1 / b)
+    root = 2 / (sp.sqrt(factored(b**2 - 4 * c)) - b)
     return sp.radsimp(root).expand() if b.is_Rational and c.is_Rational else root
 
 
@@ -153,7 +154,7 @@ def _radius(f: sp.Expr, z: sp.Symbol) -> sp.Expr:
             raise ModelError(f"the radius of convergence, set by {part} = 0, is not found; give numbers")
         if len(fraction[0]) > 1 and fraction[0][0] != 0:
             zero = _least_root(fraction[0])
-            candidates.append(sp.Piecewise((zero, tidy_coefficient(zero - 1) > 0), (sp.oo, True)))
+            candidates.append(sp.Piecewise((zero, factored(zero - 1) > 0), (sp.oo, True)))
     return sp.Min(*candidates)
 
 

@@ -8,7 +8,7 @@ or a forgotten equation.
 >>> z, tau = sp.symbols("z tau")
 >>> A = sp.Function("A")
 >>> residue(A(z) / (z - A(z)), z, tau, assume=[sp.Eq(A(tau), tau)])
--tau/(Derivative(A(tau), tau) - 1)
+tau/(1 - Derivative(A(tau), tau))
 """
 
 from __future__ import annotations

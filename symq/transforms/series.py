@@ -5,8 +5,8 @@ The pgf of a slotted queue with Poisson arrivals has a removable singularity at 
 >>> z, lam = sp.symbols("z lambda")
 >>> A = sp.exp(lam * (z - 1))
 >>> U = (1 - lam) * (z - 1) * A / (z - A)
->>> value_at(U, z, 1), coefficient(U, z, 1)
-(1, -(lambda - 1)*(exp(lambda) - 1))
+>>> value_at(U, z, 1), coefficient(U, z, 0)
+(1, 1 - lambda)
 >>> coefficient(1 / (1 - lam * z) ** 2, z, sp.Symbol("n", integer=True, nonnegative=True))
 lambda**n*(n + 1)
 """
@@ -19,8 +19,9 @@ import sympy as sp
 
 from symq.decide.claim import as_conditions, as_expression
 from symq.errors import InputError
+from symq.transforms.factoring import factored
 from symq.transforms.laurent import Laurent, NotMeromorphic
-from symq.transforms.vanishing import tidy_coefficient, vanishes
+from symq.transforms.vanishing import vanishes
 
 
 def coefficient(f: Any, z: sp.Symbol, n: Any, *, assume: Any = ()) -> sp.Expr:
@@ -105,7 +106,7 @@ def _of_rational(f: sp.Expr, z: sp.Symbol, n: sp.Expr) -> sp.Expr:
             raise InputError(f"the poles of {f} have no closed form; give {n} a value")
         poles = dict(below.all_roots(multiple=False))
     whole = above.to_field().quo(below.to_field())
-    terms = [tidy_coefficient(c) * sp.KroneckerDelta(n, k) for (k,), c in whole.terms()]
+    terms = [factored(c) * sp.KroneckerDelta(n, k) for (k,), c in whole.terms()]
     for pole, order in poles.items():
         if pole != 0:
             series = Laurent(above.as_expr() / below.as_expr(), z, pole)
@@ -113,7 +114,7 @@ def _of_rational(f: sp.Expr, z: sp.Symbol, n: sp.Expr) -> sp.Expr:
                 series[-k] * (-pole) ** -k * sp.expand_func(sp.binomial(n + k - 1, k - 1))
                 for k in range(1, order + 1)
             )
-            terms.append(tidy_coefficient(weight) * tidy_coefficient(1 / pole) ** n)
+            terms.append(factored(weight) * factored(1 / pole) ** n)
     return sp.Add(*terms)
 
 

@@ -5,7 +5,7 @@ up to there it is real and increasing. So walk right from 1 until that fails, or
 radicand or the argument of a logarithm changes sign; then bisect. The growth of the function there tells a
 pole from a removable point, a branch point or an essential singularity.
 
-The search only chooses an equation and a bracket. The root itself stays exact, and `symq.evaluate` encloses it.
+The search only chooses an equation and a bracket. The root stays exact, and `symq.evaluate` encloses it.
 
 >>> z = sp.Symbol("z")
 >>> first_pole(1 / (2 - sp.exp(z - 1)), z)

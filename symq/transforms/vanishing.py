@@ -20,11 +20,10 @@ from sympy.core.function import AppliedUndef
 
 from symq.errors import InputError, SymqError
 from symq.roots import Root
+from symq.transforms.factoring import factored, generators
 from symq.verdict import Status
 
 SECONDS = 5.0
-SMALL = 300
-"""The most operations in an expression that is worth factoring."""
 
 
 def vanishes(value: sp.Expr, assume: Sequence[Any] = ()) -> bool:
@@ -36,7 +35,7 @@ def vanishes(value: sp.Expr, assume: Sequence[Any] = ()) -> bool:
     branches = any(not power.exp.is_integer for power in value.atoms(sp.Pow)) or value.has(sp.Abs)
     if not equations and not (bearing and branches) and _is_clearly_nonzero(value):
         return False
-    rest = _remainder(value, equations)
+    rest = _remainder(factored(value), equations)
     if rest.is_zero:
         return True
     if not (bearing and branches) and (_is_formal(rest) or (equations and _is_clearly_nonzero(rest))):
@@ -47,23 +46,6 @@ def vanishes(value: sp.Expr, assume: Sequence[Any] = ()) -> bool:
     if status not in (Status.PROVED, Status.REFUTED):
         raise InputError(f"cannot tell whether {value} is zero; simplify it, or state it in `assume`")
     return status is Status.PROVED
-
-
-def tidy_coefficient(value: sp.Expr) -> sp.Expr:
-    """`value` factored, if it is small enough, with the insides of its functions left alone."""
-    if value.is_Atom or sp.count_ops(value) > SMALL:
-        return value
-    opaque = {part: sp.Dummy() for part in sp.ordered(generators(value))}
-    return sp.factor(value.xreplace(opaque)).xreplace({dummy: part for part, dummy in opaque.items()})
-
-
-def generators(value: sp.Expr) -> set[sp.Expr]:
-    """The parts of which `value` is a rational function of low degree."""
-    if value.is_Add or value.is_Mul:
-        return set().union(*map(generators, value.args))
-    if value.is_Pow and value.exp.is_Integer and abs(value.exp) <= 20:
-        return generators(value.base)
-    return set() if value.is_Rational or value.is_Symbol else {value}
 
 
 def _letters(value: sp.Basic) -> set[Any]:

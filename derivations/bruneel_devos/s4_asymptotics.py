@@ -1,0 +1,296 @@
+"""Sections 4.2 to 4.4: the arrivals, and the other queue, given that queue 1 is very long."""
+
+from sympy import Abs, Eq, Function, Lambda, Limit, Mul, Rational, Symbol, symbols
+
+from symq import simulate
+from symq.models import CoupledQueues
+from symq.transforms import coefficient, decrement, moment, residue
+
+from .paper import (
+    A1,
+    GIVEN,
+    MEAN_GIVEN,
+    A,
+    A2s,
+    Ai,
+    U2s,
+    d,
+    i,
+    is_pgf,
+    j,
+    l,
+    lam,
+    lam1,
+    lam1s,
+    lam2,
+    lam2s,
+    n,
+    prime,
+    quartic,
+    sigma,
+    tau,
+    tau1,
+    x,
+    y,
+    z,
+)
+from .s2_steady_state import constant, marginal
+
+xs, ys = symbols("x_0:5"), symbols("y_0:5")
+V0, V1, Vm, W1, As = (Function(name) for name in ("V_0", "V_1", "V_m", "W_1", "A^*"))
+pole = Eq(A1(tau1), tau1)
+first = marginal.replace(Ai, A1).subs(lam, lam1)
+c1 = (1 - lam1) * tau1 * (tau1 - 1) / (prime(A1, tau1) - 1)
+
+
+def step(earlier, slot=1, arrivals=A):
+    """One slot of (6), with the arrivals of that slot marked."""
+    return arrivals(xs[slot] * z, ys[slot]) * decrement(earlier, z)
+
+
+def V(m, start=first, arrivals=A):
+    """The joint pgf (21), from m slots of (6)."""
+    for slot in range(m, 0, -1):
+        start = step(start, slot, arrivals)
+    return start
+
+
+def W(m):
+    return -residue(V(m), z, tau1, assume=[pole])
+
+
+def slots(factor, m):
+    """The product of `factor` over the last m slots."""
+    return Mul(*(factor(xs[slot], ys[slot]) for slot in range(1, m + 1)))
+
+
+def tilted(x, y):
+    return A(tau1 * x, y) / tau1
+
+
+d.section("4.2 Conditional arrival process", assume=[lam1 < 1, tau1 > 1, pole])
+d.define(
+    "17", note="U_2^* is the limit of the pgf of u_2 given u_1 = n. It is a pgf only if (47) is below 1."
+)
+d.cite("18", "arrivals in different slots are independent", quantity="B_2", printed=slots(A, 2))
+d.define("19", note="u_1(n) is the probability that queue 1 holds n customers.")
+d.define("20", note="F is the joint pgf of the arrivals in the last m slots, given that u_1 = n.")
+d.define("21", note="V_m is the joint pgf of the arrivals in the last m slots and of u_1.")
+d.claim("22", V(0), (1 - lam1) * (z - 1) * A1(z) / (z - A1(z)), quantity=V0(z))
+d.claim(
+    "23",
+    step(Vm(z)),
+    A(xs[1] * z, ys[1]) / z * (Vm(z) + (z - 1) * Vm(0)),
+    quantity=Function("V_{m+1}")(z),
+    note="The arguments for the earlier slots are left out. The displays that lead here have the exponent "
+    "max(u, 0) where (6) gives max(u - 1, 0); the result is not affected.",
+)
+d.claim("24", V(1, V0(z)), A(xs[1] * z, ys[1]) / z * (V0(z) + (z - 1) * V0(0)), quantity=V1(xs[1], ys[1], z))
+d.claim(
+    "25", lambda: V(1), (1 - lam1) * (z - 1) * A(xs[1] * z, ys[1]) / (z - A1(z)), quantity=V1(xs[1], ys[1], z)
+)
+d.claim(
+    "26",
+    lambda: V(2),
+    (1 - lam1)
+    * (z - 1)
+    * A(xs[1] * z, ys[1])
+    / z
+    * (A(xs[2] * z, ys[2]) / (z - A1(z)) + A(0, ys[2]) / A1(0)),
+    quantity=Function("V_2")(xs[1], ys[1], xs[2], ys[2], z),
+)
+
+partial, term, weight = Symbol("s"), Symbol("t"), Symbol("a(i,j)", nonnegative=True)
+d.claim(
+    "27",
+    Abs(partial + weight * term) <= Abs(partial) + weight * Abs(term),
+    note="The step that adds one term, a(i, j) t, to a partial sum s.",
+)
+size_x, size_y, size_z = symbols("|x| |y| |z|", positive=True)
+d.claim(
+    "28",
+    (size_x * size_z) ** i * size_y**j <= size_z**i,
+    assume=[size_x <= 1, size_y <= 1],
+    note="Term by term.",
+)
+d.cite("29", "the law of total expectation: the coefficient of z^n in V_m is u_1(n) F")
+
+# With binomial arrivals V_m has one pole, so that a dominant-pole form is exact from some n on.
+binomial = Lambda((x, y), (1 - lam1 / 2 - lam2 / 2 + lam1 / 2 * x + lam2 / 2 * y) ** 2)
+binomial_queue = first.replace(A1, Lambda(z, binomial(z, 1)))
+example = {A: binomial, A1(z): binomial(z, 1), tau1: (2 / lam1 - 1) ** 2, n: 5}
+exact = "For the binomial arrivals (91), where it is exact at n = 5."
+
+
+def joint(m):
+    return coefficient(V(m, binomial_queue, binomial), z, 5)
+
+
+Wm, u1 = Symbol("W_m"), Function("u_1")
+second = {Wm: c1 * slots(tilted, 2), u1(n): coefficient(binomial_queue, z, 5)}
+d.claim(
+    "30",
+    lambda: joint(2),
+    Wm * tau1 ** (-n - 1),
+    quantity=u1(n) * Symbol("F_{m|n}"),
+    where=example | second,
+    note=f"{exact} Here m = 2. The form holds for each m, not uniformly in m.",
+)
+d.claim(
+    "31",
+    lambda: joint(2) / joint(0),
+    Wm * tau1 ** (-n - 1) / u1(n),
+    quantity="F_{m|n}",
+    where=example | second,
+    note=exact,
+)
+d.define("32", Wm, -Limit((z - tau1) * Vm(z), z, tau1), substitute=False)
+d.claim(
+    "33",
+    lambda: -residue(step(Wm / (tau1 - z) + Function("R")(z)), z, tau1),
+    A(tau1 * xs[1], ys[1]) / tau1 * Wm,
+    quantity="W_{m+1}",
+    note="For any m: V_m is its principal part plus a function R that is regular at the pole.",
+)
+last = (1 - lam1) * (tau1 - 1) * A(tau1 * x, y) / (prime(A1, tau1) - 1)
+d.claim(
+    "34",
+    W,
+    lambda m: slots(tilted, m - 1) * W1(xs[m], ys[m]),
+    quantity=Wm,
+    over={"m": range(1, 4)},
+    where={W1(x, y): last},
+)
+d.claim("35", lambda: W(1).subs({xs[1]: x, ys[1]: y}), last, quantity=W1(x, y))
+d.claim("36", W, lambda m: c1 * slots(tilted, m), quantity=Wm, over={"m": range(1, 4)})
+d.claim(
+    "37",
+    constant.replace(Ai, A1).subs({lam: lam1, tau: tau1}) * tau1 ** (-n - 1),
+    c1 * tau1 ** (-n - 1),
+    quantity=u1(n),
+)
+d.claim("38", lambda m: W(m) / W(0), lambda m: slots(tilted, m), quantity="F_{m|n}", over={"m": range(1, 4)})
+d.define("39", As(x, y), tilted(x, y))
+d.claim(
+    "40",
+    lambda m: joint(m) / joint(0),
+    lambda m: slots(As, m),
+    quantity="F_{m|n}",
+    over={"m": range(1, 3)},
+    where=example,
+    note=exact,
+)
+o1, o2, t = Function("o_1"), Function("o_2"), tau1 ** (-n - 1)
+numerator, denominator = Wm * t + o1(t), c1 * t + o2(t)
+d.define(
+    "41",
+    u1(n) * Symbol("F_{m|n}"),
+    numerator,
+    note="The remainder is smaller than its argument because no other pole has the same modulus.",
+)
+d.define("42", u1(n), denominator, substitute=False)
+quotient = (Wm + o1(t) / t) / (c1 + o2(t) / t)
+d.claim("43", numerator / denominator, quotient, quantity="F_{m|n}")
+e1, e2, small = symbols("e_1 e_2 epsilon")
+d.claim(
+    "44",
+    Limit(quotient.subs({o1(t): e1 * small * t, o2(t): e2 * small * t}), small, 0),
+    Wm / c1,
+    quantity="F_m",
+    assume=[prime(A1, tau1) > 1],
+    note="The two relative remainders are taken to 0 in any ratio.",
+)
+d.claim("45", lambda m: W(m) / c1, lambda m: slots(As, m), quantity="F_m", over={"m": range(1, 4)})
+
+d.section("4.3 The asymptotic system", assume=[tau1 > 1], where={A1(z): A(z, 1)})
+d.claim(
+    "46",
+    [As(x, 1), As(1, y)],
+    [A1(tau1 * x) / tau1, A(tau1, y) / tau1],
+    quantity=(Function("A_1^*")(x), A2s(y)),
+)
+d.claim(
+    "47",
+    lambda: [moment(tilted(x, 1), x), moment(tilted(1, y), y)],
+    [prime(A1, tau1), A(tau1, y).diff(y).subs(y, 1) / tau1],
+    quantity=(lam1s, lam2s),
+)
+d.claim(
+    "48",
+    lam1s > 1,
+    where={A1(z): quartic, lam1s: moment(quartic.subs(z, tau1 * x) / tau1, x)},
+    assume=[pole, quartic.diff(z).subs(z, 1) < 1],
+    note="For any law with at most four arrivals a slot to queue 1.",
+)
+A2 = Function("A_2")
+d.claim(
+    "48: independent streams",
+    tilted(1, y).replace(A, Lambda((x, y), Ai(x) * A2(y))),
+    A2(y),
+    quantity=A2s(y),
+    assume=[Eq(Ai(tau1), tau1)],
+)
+
+d.section("4.4 Conditional system content in queue 2", assume=[lam2s < 1])
+conditional = (1 - lam2s) * (z - 1) * A2s(z) / (z - A2s(z))
+conditional_mean = lam2s + prime(A2s, 1, 2) / (2 * (1 - lam2s))
+d.cite(
+    "49",
+    "queue 2 is taken to be in the steady state of the arrivals (46)",
+    quantity=U2s(z),
+    printed=conditional,
+    note="(45) is about a fixed number of slots, and the two limits are exchanged without proof. The rate "
+    "is defined in (47), not in (48) as the text says.",
+)
+d.claim(
+    "50",
+    lambda: moment(conditional, z, assume=is_pgf(A2s, lam2s)),
+    conditional_mean,
+    quantity=MEAN_GIVEN,
+    assume=is_pgf(A2s, lam2s),
+)
+
+# A law outside the paper's examples, on which the main result is tried.
+trial = (44 + 16 * x + 14 * x**2 + 5 * x**3 + x**4 + (8 + 3 * x + 7 * x**2) * y + 2 * x**2 * y**2) / 100
+trial_queues = CoupledQueues(trial, (x, y))
+trial_values = {A(x, y): trial, A2s(z): tilted(1, z), tau1: trial_queues.dominant_pole(1)}
+trial_values[lam2s] = moment(tilted(1, y), y)
+
+
+def queue_1_is_long(u1, u2):
+    return u1 == 70
+
+
+d.claim(
+    "49: Markov chain",
+    lambda: simulate.coupled_queues_chain(trial, (x, y), size=100).expect(
+        lambda _, u2: 0.5**u2, queue_1_is_long
+    ),
+    conditional,
+    quantity=U2s(z),
+    where=trial_values | {z: Rational(1, 2)},
+    note="Given u_1 = 70.",
+)
+d.claim(
+    "50: simulation",
+    lambda: simulate.coupled_queues(trial, (x, y)).expect(lambda _, u2: u2, lambda u1, _: u1 >= 12),
+    conditional_mean,
+    quantity=MEAN_GIVEN,
+    where=trial_values,
+    note="Given that u_1 is 12 or more.",
+)
+d.cite(
+    "51",
+    "(11), applied to (49)",
+    quantity=GIVEN,
+    printed=Symbol("d") * sigma ** (-l - 1),
+    note="The content of queue 1 goes to infinity first.",
+)
+d.define("52", Symbol("d"), -Limit((z - sigma) * U2s(z), z, sigma), substitute=False)
+d.define(
+    "53",
+    sigma,
+    A2s(sigma),
+    substitute=False,
+    note="The root above 1. There is none if A_2^* is linear, and well-behaved marginals do not ensure one.",
+)
