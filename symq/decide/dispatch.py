@@ -23,7 +23,7 @@ from symq.decide.explain import explain
 from symq.decide.problem import Problem, has_interior, on_sides, prepare
 from symq.decide.shortfall import infinite_side, undecided, within_rounding
 from symq.decide.terms import Trail, Unknown
-from symq.decide.trial import PLENTY, Trial
+from symq.decide.trial import ENOUGH, PLENTY, Trial
 from symq.errors import SymqError
 from symq.verdict import Status, Verdict
 
@@ -54,17 +54,22 @@ def decide(
 def _decide(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Verdict], None]) -> Verdict:
     slow = problem.statement.has(*BINDERS)
     trial.run(1 if slow else 5, seconds / 5)
+    counterexamples = sp.Not(problem.statement, evaluate=False)
+    if not isinstance(problem.statement, sp.Eq) and not trial.against:
+        trial.look_where(counterexamples, seconds / 8, count=1)
     trail = Trail()
     if not (trial.against and trial.against[1].rigorous):
-        verdict = _exactly(problem, trial, trail, seconds * 0.4)
+        verdict = _exactly(problem, trial, trail, seconds / 3)
         if verdict is not None:
             return verdict
+    if not trial.against and not slow and problem.statement.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs):
+        trial.look_where(counterexamples, seconds / 10, count=1)
     if not trial.against:
         for need in trail.needs[:2]:
             trial.look_where(sp.Not(need), seconds / 10)
-        if not isinstance(problem.statement, sp.Eq) or not slow:
-            trial.look_where(sp.Not(problem.statement, evaluate=False), seconds / 8, count=1)
-        trial.run(PLENTY, seconds * 0.4, regions=True)
+        trial.run(PLENTY, max(seconds * 0.4, (trial.deadline - time.monotonic()) * 0.6), regions=True)
+    if not trial.against and not trial.passed and trial.divergence is None:
+        trial.run(ENOUGH, seconds)
     if trial.against:
         return _refuted(problem, trial, seconds, offer)
     if not trial.passed:
@@ -87,6 +92,10 @@ def _exactly(problem: Problem, trial: Trial, trail: Trail, seconds: float) -> Ve
         except Exception:  # a method that breaks on an odd expression has proved nothing
             return None
     if method is None:
+        return None
+    if not trail.may_trust:
+        trial.look_at_degenerate_integers(seconds / 4)
+    if trial.against and trial.against[1].rigorous:
         return None
     if trial.against or (trial.divergence is not None and "infinite" not in method):
         conflict = f"{method} says that it holds, but numerical evaluation disagrees; please report this"

@@ -65,6 +65,8 @@ def _describe(encoder: Encoder, expr: sp.Expr) -> Pair | None:
     pairs = [encoder.pair(argument) for argument in expr.args]
     if isinstance(expr, sp.arg):
         return _angle(encoder, *pairs[0]), None
+    if isinstance(expr, sp.log) and len(pairs) == 1 and not (pairs[0][1] is None and encoder.shows(pairs[0][0] >= 0)):
+        return encoder.fresh(), _angle(encoder, *pairs[0])
     if all(b is None for _, b in pairs):
         value = _of_reals(encoder, expr, [a for a, _ in pairs])
         return None if value is None else (value, None)
@@ -87,7 +89,7 @@ def _of_reals(encoder: Encoder, expr: sp.Expr, arguments: list[Term]) -> Term | 
     if isinstance(expr, sp.exp):
         return _exp(encoder, u)
     if isinstance(expr, sp.log):
-        return _log(encoder, u) if encoder.shows(u >= 0) else None
+        return _log(encoder, u) if len(arguments) == 1 else None
     if isinstance(expr, sp.sin | sp.cos):
         return _circle(encoder, expr, u)
     value = encoder.fresh(integer=isinstance(expr, sp.floor))

@@ -11,8 +11,11 @@ from symq.decide.terms import Trail, Unknown, polynomial, terms
 _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
-def prepared(f: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """`f` with its waves as exponentials."""
+def prepared(f: sp.Expr, x: sp.Symbol, inside: Domain) -> sp.Expr:
+    """`f` with its waves as exponentials, and positive factors taken out of powers and logarithms."""
+    if any(p.has(x) for p in f.atoms(sp.log)) or any(p.base.has(x) and not p.exp.is_Integer for p in f.atoms(sp.Pow)):
+        f, back = inside.declared(f)
+        f = sp.expand_log(sp.expand_power_base(f)).xreplace(back)
     return f.replace(lambda e: isinstance(e, _WAVES) and e.has(x), lambda e: e.rewrite(sp.exp, deep=False))
 
 
@@ -32,6 +35,8 @@ def integrate(
     if whole and exponent.is_polynomial(x) and len(line := polynomial(exponent, x)) <= 2:
         return weight * _elementary(_product(powers), x, line, low, high, domain, trail)
     y = sp.Dummy("y", positive=True)
+    if any(base.has(sp.exp) for base, _ in powers):
+        return weight * _in_exponentials(powers, exponent, x, low, high, domain, trail)
     moved = [(polynomial(base.subs(x, low + y), y, most=1), power) for base, power in powers]
     return weight * _from_zero(
         moved, exponent.subs(x, low + y), y, high - low if high is not sp.oo else high, domain, trail
@@ -82,6 +87,8 @@ def _elementary(
         if high.is_infinite:
             raise Unknown
         return sp.Add(*(c * (high ** (k + 1) - low ** (k + 1)) / (k + 1) for k, c in enumerate(coefficients)))
+    if high is not sp.oo and not domain.is_generic(rate):
+        raise Unknown
     primitive = sp.exp(rate * x) * sp.Add(
         *((-1) ** k * factor.diff(x, k) / rate ** (k + 1) for k in range(len(coefficients)))
     )
@@ -89,6 +96,24 @@ def _elementary(
         trail.require(relation(real_part(-rate), ">"), domain)
         return -primitive.subs(x, low)
     return primitive.subs(x, high) - primitive.subs(x, low)
+
+
+def _in_exponentials(
+    powers: list[tuple[sp.Expr, sp.Expr]], exponent: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
+) -> sp.Expr:
+    """A function of y = exp(-r x) over 0 < x < oo, as an integral over 0 < y < 1."""
+    waves = sorted({e for base, _ in powers for e in base.atoms(sp.exp) if e.has(x)}, key=str)
+    if len(waves) != 1 or (low, high) != (0, sp.oo):
+        raise Unknown
+    y, rate = sp.Dummy("y", positive=True), -waves[0].exp / x
+    if rate.has(x) or not domain.shows(rate, ">"):
+        raise Unknown
+    slope = polynomial(exponent, x, most=1)[-1]
+    moved = [(base.xreplace({waves[0]: y}), power) for base, power in powers]
+    if any(base.has(x) for base, _ in moved):
+        raise Unknown
+    lines = [(polynomial(base, y, most=1), power) for base, power in [*moved, (y, -slope / rate - 1)]]
+    return _from_zero(lines, sp.S.Zero, y, sp.S.One, domain, trail) / rate
 
 
 def _gaussian(factor: list[sp.Expr], quadratic: list[sp.Expr], domain: Domain, trail: Trail) -> sp.Expr:
@@ -132,6 +157,11 @@ def _from_zero(
     if not others:
         return weight * _pure(a, b, exponent, y, length, domain, trail)
     (offset, slope, power), *more = others
+    if not more and length is sp.oo and a == 1 and exponent != 0 and domain.shows(offset / slope, ">"):
+        rate = -polynomial(exponent, y, most=1)[-1]
+        trail.require(relation(rate, ">"), domain)
+        start = rate * offset / slope
+        return weight * slope**power * sp.exp(start) * sp.uppergamma(power + 1, start) / rate ** (power + 1)
     if (
         more
         or exponent != 0

@@ -151,7 +151,7 @@ class Generators:
         }
         newest_first = sorted(degrees, key=lambda x: (x in self.meanings, str(x)), reverse=True)
         for x in sorted(
-            newest_first, key=lambda x: (x not in self.meanings, degrees[x] > 1, bool(x.is_integer))
+            newest_first, key=lambda x: (x not in self.meanings, bool(degrees[x] > 1), bool(x.is_integer))
         ):
             leading = zero.coeff(x ** degrees[x])
             if x not in self.relations and leading != 0 and self.domain.shows(self.meaning(leading), "!="):

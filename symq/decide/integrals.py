@@ -13,14 +13,16 @@ from contextlib import suppress
 import sympy as sp
 from sympy.integrals.manualintegrate import manualintegrate
 
+from symq import workers
 from symq.decide import forms
 from symq.decide.algebra import equal
 from symq.decide.continuity import is_continuous
 from symq.decide.domain import BINDERS, Domain, both, either, relation
 from symq.decide.growth import limit_at_infinity
 from symq.decide.limits import limit
-from symq.decide.terms import Trail, Unknown, generic, polynomial, terms
+from symq.decide.terms import Trail, Unknown, divisors, generic, polynomial, terms
 
+_QUICK_SECONDS, _SLOW_SECONDS = 0.4, 3.0
 _CASES = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.sign)
 
 
@@ -57,7 +59,7 @@ def integral(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Doma
         return _in_pieces(f, x, low, high, domain, trail)
     with suppress(Unknown):
         value = sp.Add(
-            *(forms.integrate(term, x, low, high, domain, trail) for term in terms(forms.prepared(f, x), x))
+            *(forms.integrate(term, x, low, high, domain, trail) for term in terms(forms.prepared(f, x, between(x, low, high, domain)), x))
         )
         trail.steps.append("standard integrals")
         return generic(value, domain)
@@ -90,6 +92,9 @@ def _by_antiderivative(
     ordered = x.is_real and is_ordered(low, high, domain)
     path = inside if ordered else between(x, low, high, domain, "<=")
     for candidate in _antiderivatives(f, x, inside, trail.may_trust):
+        # The ends may cancel a constant divisor, as in sin(n x)/n over a period; so it is examined here.
+        if not all(domain.is_generic(d) for d in divisors(candidate) if not d.has(x)):
+            continue
         if is_continuous(candidate, x, path) and equal(candidate.diff(x), f, inside):
             with suppress(Unknown):
                 sides = ("-", "+") if ordered else ("+-", "+-")
@@ -98,9 +103,6 @@ def _by_antiderivative(
                     for end, side in zip((high, low), sides, strict=True)
                 )
                 value = generic(top - bottom, domain)
-                generic(
-                    sp.Mul(*(d for d in sp.Mul.make_args(sp.together(candidate)) if not d.has(x))), domain
-                )
                 trail.steps.append("a continuous antiderivative")
                 return value
     raise Unknown
@@ -113,10 +115,10 @@ def _antiderivatives(f: sp.Expr, x: sp.Symbol, domain: Domain, slow: bool) -> It
     if not g.is_rational_function(y) and not slow:
         routines.append(lambda: manualintegrate(g, y))
     for routine in routines:
-        try:
+        found = sp.nan
+        # SymPy's integrators fail in many ways, and all mean the same here.
+        with workers.budget(_SLOW_SECONDS if slow else _QUICK_SECONDS), suppress(Exception):
             found = routine()
-        except Exception:  # SymPy's integrators fail in many ways, and all mean the same here
-            continue
         values = [found]
         if found.has(sp.Piecewise) and isinstance(folded := sp.piecewise_fold(found), sp.Piecewise):
             values = [value for value, _ in folded.args]

@@ -1,7 +1,7 @@
-"""Sums of logarithms of constants, such as Machin's formula for pi.
+"""Sums of logarithms, such as Machin's formula for pi or the addition of arctangents.
 
 If d = n1 log(u1) + n2 log(u2) + ... with integers n, and exp(d) = 1 exactly, then d is a multiple of
-2 pi i; a ball around d that is smaller than 1 says which multiple.
+2 pi i; it is zero if its imaginary part, the sum of the arguments, is shown to be less than 2 pi in size.
 """
 
 from __future__ import annotations
@@ -9,14 +9,12 @@ from __future__ import annotations
 import sympy as sp
 
 from symq.decide.field import Field
-from symq.errors import EvaluationError
-from symq.numerics.balls import enclose
 
 _MOST_MULTIPLE = 2000
 
 
 def vanishes_by_logarithms(field: Field, element: sp.Expr) -> bool:
-    if not element.has(*field.logarithms) or field.meaning(element).free_symbols:
+    if not element.has(*field.logarithms):
         return False
     for factor, count in field.factors(element)[1]:
         if count > 0 and factor.is_Add and factor.has(*field.logarithms):
@@ -33,8 +31,7 @@ def _is_zero_logarithm(field: Field, total: sp.Expr) -> bool:
     total = total.as_content_primitive()[1]
     if any(abs(term.as_coeff_Mul()[0]) > _MOST_MULTIPLE for term in sp.Add.make_args(total)):
         return False
-    try:
-        ball = enclose(field.meaning(total), {}, 128)
-    except EvaluationError:
+    if not field.equal(field.exp(total), sp.S.One):
         return False
-    return bool(ball.rigorous and abs(ball.value) < 1) and field.equal(field.exp(total), sp.S.One)
+    height = sp.im(field.meaning(total), evaluate=False)
+    return field.domain.shows(height, "<", 2 * sp.pi) and field.domain.shows(height, ">", -2 * sp.pi)

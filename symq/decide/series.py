@@ -125,9 +125,9 @@ def hypergeometric_sum(
 
 
 def _at(value: sp.Expr, z: sp.Symbol, point: sp.Expr, domain: Domain) -> sp.Expr:
-    """`value` at z = point. A power of a base that vanishes there is only taken if it is a positive one."""
+    """`value` at z = point. Divisors are examined first, as a numerator that becomes 0 would hide them."""
     for power in value.atoms(sp.Pow):
-        if power.base.has(z) and not power.exp.is_Rational:
+        if power.base.has(z) and not power.exp.is_nonnegative:
             base = power.base.subs(z, point)
             if not domain.is_generic(base) and not domain.shows(power.exp, ">="):
                 raise Unknown

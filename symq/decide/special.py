@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 from sympy import I, pi
 
-from symq.decide.domain import real_part
-from symq.decide.elementary import Rule, rewriting
+from symq.decide.domain import Domain, either, real_part, relation
+from symq.decide.elementary import Rule, off_cut, rewriting
 from symq.decide.gammas import gamma, split
 
 if TYPE_CHECKING:
@@ -95,13 +95,18 @@ def _lambert(field: Field, z: sp.Expr, branch: sp.Expr = sp.S.Zero) -> sp.Expr |
     return generator
 
 
+def _is_regular(b: sp.Expr, domain: Domain) -> bool:
+    """Whether a lower parameter avoids 0, -1, -2, ..., where a series that ends is defined but jumps."""
+    return domain.entails(either(off_cut(b), relation(sp.re(b), "!=", sp.floor(sp.re(b)))))
+
+
 def _hyper(field: Field, above: sp.Tuple, below: sp.Tuple, z: sp.Expr) -> sp.Expr | None:
     """The series that are elementary, Bessel functions, or summed by Gauss; and Kummer's transformation."""
     domain, shape = field.domain, (len(above), len(below))
     if field.same(z):
         return sp.S.One
     for a, b in product(above, below):
-        if field.same(a, b) and (domain.shows(real_part(b), ">") or domain.continuous_symbols(b)):
+        if field.same(a, b) and _is_regular(b, domain):
             rest = [list(above), list(below)]
             rest[0].remove(a)
             rest[1].remove(b)
@@ -112,15 +117,16 @@ def _hyper(field: Field, above: sp.Tuple, below: sp.Tuple, z: sp.Expr) -> sp.Exp
         return field.element((1 - z) ** -above[0])
     if shape == (0, 1) and domain.is_generic(z):
         return _limit_function(field, below[0], z)
-    if shape == (1, 1) and field.same(below[0], 2 * above[0]):
-        if domain.shows(real_part(below[0]), ">") or domain.continuous_symbols(below[0]):
-            return field.element(sp.exp(z / 2) * sp.hyper([], [above[0] + _HALF], z**2 / 16))
+    if shape == (1, 1) and field.same(below[0], 2 * above[0]) and _is_regular(below[0], domain):
+        return field.element(sp.exp(z / 2) * sp.hyper([], [above[0] + _HALF], z**2 / 16))
+    if (above, below) == ((1, 1), (2,)) and domain.is_generic(z):
+        return field.element(-sp.log(1 - z) / z)
     if shape == (2, 1) and field.same(z, 1):
         (a, b), (c,) = above, below
         for n, other in ((-a, b), (-b, a)):  # Chu and Vandermonde
             if n.is_integer and domain.shows(n, ">=") and domain.shows(c, ">"):
                 return field.element(sp.rf(c - other, n) / sp.rf(c, n))
-        if domain.shows(real_part(c - a - b), ">") and (domain.shows(c, ">") or domain.continuous_symbols(c)):
+        if domain.shows(real_part(c - a - b), ">") and _is_regular(c, domain):
             return field.element(gamma(c) * gamma(c - a - b) / (gamma(c - a) * gamma(c - b)))
     return None
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 import sympy as sp
 from sympy.concrete.gosper import gosper_term
 
+from symq import workers
 from symq.decide.algebra import equal
 from symq.decide.domain import BINDERS, Domain, relation
 from symq.decide.elementary import off_cut
@@ -55,7 +56,7 @@ def summation(
     if high is sp.oo:
         with suppress(Unknown):
             return _partial_fractions(term, k, low, domain, trail)
-    for parts in ([term], terms(prepared(term, k), k)):
+    for parts in ([term], terms(prepared(term, k, over(k, low, high, domain)), k)):
         with suppress(Unknown):
             value = sp.Add(*(_series(part, k, low, high, domain, trail) for part in parts))
             if (
@@ -104,6 +105,7 @@ def _partial_fractions(term: sp.Expr, k: sp.Symbol, low: sp.Expr, domain: Domain
     for part in parts:
         weight, shape = sp.factor(part).as_independent(k, as_Add=False)
         base, power = shape.as_base_exp()
+        generic(weight, domain)
         line = polynomial(base, k, most=1)
         start = low + line[0] / line[1]
         if not (
@@ -130,10 +132,9 @@ def _telescoped(
     term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
 ) -> sp.Expr:
     """Gosper's algorithm proposes T with T(k + 1) - T(k) = term; that is checked, and T has no pole in range."""
-    try:
+    multiplier = None
+    with workers.budget(2.0 if trail.may_trust else 0.3), suppress(Exception):  # a failure is no proposal
         multiplier = gosper_term(term, k)
-    except Exception:  # any failure of the proposal means the same here
-        multiplier = None
     if multiplier is None:
         raise Unknown
     primitive = sp.factor(multiplier * term)

@@ -48,10 +48,9 @@ def terms(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
     if x not in expr.free_symbols:
         return [expr]
     if expr.is_Add:
-        constant, rest = expr.as_independent(x, as_Add=True)
-        return [constant] * (constant != 0) + [
-            part for term in sp.Add.make_args(rest) for part in terms(term, x)
-        ]
+        total = sp.Add(*(part for term in expr.args for part in terms(term, x)))
+        constant, rest = total.as_independent(x, as_Add=True)
+        return [part for part in (constant, *sp.Add.make_args(rest)) if part != 0] or [sp.S.Zero]
     if expr.is_Mul:
         factors = [terms(factor, x) for factor in expr.args]
     elif expr.is_Pow and expr.exp.is_Integer and 1 < expr.exp <= 64 and expr.base.is_Add:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice, pairwise
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -88,6 +88,12 @@ class Trial:
                 if self.against:
                     break
 
+    def look_at_degenerate_integers(self, seconds: float) -> None:
+        """Try n = 0 and m = n, where a formula found for general integers is most likely to fail."""
+        integers = [symbol for symbol in self.sampler.free if symbol.is_integer and symbol in self._symbols]
+        for zero in [*(n for n in integers[:3] if not n.is_positive), *(m - n for m, n in pairwise(integers[:3]))]:
+            self.look_where(relation(zero, "=="), seconds / 3, count=1)
+
     def look_where(self, condition: sp.Basic, seconds: float, count: int = 2) -> None:
         """Try points at which `condition` holds too."""
         if self.instances is None:
@@ -104,9 +110,10 @@ class Trial:
         key = tuple(point[symbol] for symbol in sampler.symbols if symbol in self._symbols)
         if key in self._seen:
             return
-        result = Comparison(Finding.UNKNOWN, reason="evaluating it took too long")
-        with workers.budget(seconds, self.deadline):
+        with workers.budget(seconds, self.deadline) as limit:
             result = compare(self.statement, point)
+        if limit.spent:
+            result = Comparison(Finding.UNKNOWN, reason="evaluating it took too long")
         self._seen.add(key)
         self.findings[result.finding] += 1
         if result.finding is Finding.DIFFER and self._fair:
@@ -124,7 +131,7 @@ class Trial:
         edges += [f.args[0] for f in statement.atoms(sp.Abs, sp.sign, sp.Heaviside, sp.log)]
         edges += [f.args[0] - f.args[1] for f in statement.atoms(sp.Max, sp.Min, sp.KroneckerDelta)]
         edges += [p.base for p in statement.atoms(sp.Pow) if not p.exp.is_integer]
-        edges += [d for d in chain.from_iterable(map(_integer_differences, statement.atoms(*BINDERS)))]
+        edges += [m - n for m, n in pairwise(s for s in self.sampler.free if s.is_integer)]
         usable = [
             e
             for e in sp.ordered(set(edges))
@@ -165,9 +172,3 @@ class Trial:
         return Verdict(
             Status.TESTED, what if self.is_constant else f"{what} at {points}", points=self.agreements
         )
-
-
-def _integer_differences(binder: sp.Expr) -> list[sp.Expr]:
-    """m - n for the integer parameters of a sum or integral: orthogonality relations change there."""
-    integers = sorted((s for s in binder.free_symbols if s.is_integer), key=str)
-    return [a - b for a, b in zip(integers, integers[1:], strict=False)]

@@ -39,7 +39,8 @@ def _tick(signum: int, frame: Any) -> None:
             # An exception raised in a finalizer or in this module's own bookkeeping would be lost.
             if frame and (frame.f_code.co_name in ("__del__", "__exit__") or frame.f_globals is globals()):
                 return
-            raise _OutOfTime(limit)
+            limit.spent = True
+            raise _OutOfTime
 
 
 @contextmanager
@@ -56,10 +57,10 @@ def budget(seconds: float, deadline: float = float("inf")) -> Iterator[Budget]:
     _open.append(limit)
     try:
         yield limit
-    except _OutOfTime as stop:
-        if stop.args[0] is not limit:
+    except (_OutOfTime, Exception):
+        # C code that was interrupted in a callback reports it as an error of its own.
+        if not limit.spent or any(outer.spent for outer in _open[:depth]):
             raise
-        limit.spent = True
     finally:
         del _open[depth:]
         if not depth:
