@@ -163,7 +163,7 @@ class _Translator:
         if isinstance(expr, AppliedUndef):
             raise Unsupported(f"the function {name} is undefined, so it has no numerical value")
         if isinstance(expr, sp.CRootOf):
-            guess = expr.eval_rational(n=40)
+            guess = expr.eval_approx(40)
             return fn.CRootOf(self.tree(guess), *map(int, reversed(expr.poly.all_coeffs())))
         if isinstance(expr, sp.hyper):
             return fn.hyper(len(expr.ap), *map(self.tree, (*expr.ap, *expr.bq, expr.argument)))

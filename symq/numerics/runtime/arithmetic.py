@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from symq.numerics.runtime.failures import Imprecise, Undefined, Unsupported
 
 Number = Any  # fmpq, Gaussian or acb
-EXACT_BITS = 40_000  # a longer rational becomes a ball
+EXACT_BITS = 8000  # a longer rational becomes a ball
 
 
 class Gaussian:

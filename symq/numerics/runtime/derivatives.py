@@ -39,10 +39,7 @@ def derivative(node: Node, scope: Scope) -> Number:
     if not is_real(at) and any(part.op in _REAL_ONLY and x in part.free for part in walk(body)):
         raise Unsupported("a function that is not analytic has no complex derivative")
     try:
-        if scope.axis:
-            return _on_circle(node, n, scope)
-        with ctx.extraprec(ctx.prec // 4 + 2 * n):
-            return _on_circle(node, n, scope.refined())
+        return _on_circle(node, n, scope)
     except Imprecise:
         if scope.axis:
             raise
@@ -50,37 +47,52 @@ def derivative(node: Node, scope: Scope) -> Number:
     return _by_differences(node, n, scope)
 
 
-def _on_circle(node: Node, n: int, scope: Scope) -> acb:
+def _disk(node: Node, scope: Scope) -> tuple[arb, arb, Scope]:
+    """A radius within which the function is analytic and grows little, a bound there, and that disk."""
     body, x, _, point = node.args
     at, on_axis = scope.ball(point), (scope.axis or scope).ball(point)
-    for shrink in (2, 5, 10, 20, 40, 80, 160):
-        radius = two_to(-shrink) * (size(at) if shrink > 5 and 0 < size(at) < 1 else 1)
-        stretch = widened(on_axis, radius, real=True)
+    found = None
+    for shrink in (2, 5, 10, 15, 20, 30, 40, 80, 160):
+        radius = two_to(-shrink) * (size(at) if shrink > 5 and 0 < size(at) < 1 and not found else 1)
+        radius = radius.min(found[0] / 8) if found else radius
+        disk = scope.continuing(x, widened(at, radius), widened(on_axis, radius, real=True))
         try:
-            disk = scope.continuing(x, widened(at, radius), stretch)
             bound = size(disk.value(body))
-            if shrink > 20 or bound < (size(scope.continuing(x, at, stretch).value(body)) + 1) * 2**20:
-                break
         except Exhausted:
             raise
         except EvaluationError:
             continue
-    else:
+        if found and found[1] <= bound * (found[0] / radius) ** 6:
+            break
+        found = radius, bound, disk
+    if found is None:
         raise Imprecise("the function is not known to be analytic here")
+    return found
+
+
+def _on_circle(node: Node, n: int, scope: Scope) -> acb:
+    body, x, _, point = node.args
+    radius, bound, disk = _disk(node, scope)
+    assert disk.axis
     crude = bound / radius**n * math.factorial(n)
-    if at.rad() * 2**16 > radius or any(scope.ball(v).rel_one_accuracy_bits() < 40 for v in node.free):
+    if scope.ball(point).rad() * 2**16 > radius or any(
+        scope.ball(v).rel_one_accuracy_bits() < 40 for v in node.free
+    ):
         return widened(0, crude)
+    # Taylor coefficients may be as far below Cauchy's bound as those of exp on a small disk.
+    bits = ctx.prec + n * (
+        n.bit_length() + max(0, min(40, -int(radius.log().mid().floor().unique_fmpz()) * 3 // 2))
+    )
     count = 6 * n + 2
-    step = -(-ctx.prec // (count + n))
-    small, total = radius.mid() * two_to(-step), acb(0)
-    for j in range(count):
-        turn = acb(fmpq(2 * j, count)).exp_pi_i()
-        total += (
-            scope.continuing(x, at + small * turn, stretch).ball(body)
-            * acb(fmpq(-2 * j * n, count)).exp_pi_i()
-        )
-    result = widened(total / count / small**n * math.factorial(n), crude * two_to(2 - step * count))
-    return acb(result.real) if not scope.axis and disk.axis and is_real(disk.axis.value(body)) else result
+    step = -(-bits // count)
+    with ctx.workprec(bits + n * step):
+        fine, small, total = scope.refined(), radius.mid() * two_to(-step), acb(0)
+        for j in range(count):
+            sample = fine.ball(point) + small * acb(fmpq(2 * j, count)).exp_pi_i()
+            value = fine.continuing(x, sample, disk.axis.ball(x)).ball(body)
+            total += value * acb(fmpq(-2 * j * n, count)).exp_pi_i()
+        result = widened(total / count / small**n * math.factorial(n), crude * two_to(2 - step * count))
+    return acb(result.real) if not scope.axis and is_real(disk.axis.value(body)) else result
 
 
 def _by_differences(node: Node, n: int, scope: Scope) -> acb:

@@ -171,6 +171,8 @@ class Floats:
         with np.errstate(all="ignore"):
             root = y.value.ndim == 0 and y.exact and y.value == 0.5
             value = np.sqrt(x.value) if root else np.power(x.value, y.value)
+            if y.value.ndim or not abs(y.value) > 0:
+                value = value + 0 * x.value + 0 * y.value  # NumPy has nan**0 = 1**nan = 1
             error = 2 * self.rounding(value)
             if not x.exact:
                 error = error + x.linear_error() * abs(y.value)

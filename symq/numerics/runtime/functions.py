@@ -22,7 +22,7 @@ from symq.numerics.runtime.arithmetic import (
     real_value,
     sharpened,
 )
-from symq.numerics.runtime.failures import Imprecise, Undefined
+from symq.numerics.runtime.failures import Imprecise, Undefined, Unsupported
 
 
 class Function(NamedTuple):
@@ -165,15 +165,14 @@ def _delta(x: Number, y: Number) -> Number:
 
 
 def _angle(y: Number, x: Number) -> Number:
-    if is_real(x) and is_real(y):
-        return acb(arb.atan2(ball(y).real, ball(x).real))
-    turn = (x + IMAGINARY_UNIT * y) * power(x * x + y * y, fmpq(-1, 2))
-    return -IMAGINARY_UNIT * call("log", turn)
+    if not (is_real(x) and is_real(y)):
+        raise Unsupported("atan2 needs real arguments")
+    return acb(arb.atan2(ball(y).real, ball(x).real))
 
 
 def _remainder(x: Number, y: Number) -> Number:
-    real_value(x, "an argument of Mod")
-    real_value(y, "an argument of Mod")
+    if not (is_real(x) and is_real(y)):
+        raise Unsupported("Mod needs real arguments")
     return x - y * call("floor", x * inverse(y))
 
 
@@ -202,8 +201,7 @@ ELEMENTARY = frozenset(FUNCTIONS)
 def continued(name: str, args: list[Number], on_axis: list[Number]) -> Number:
     """The analytic function that equals `name` on a stretch of the real axis, at points off the axis.
 
-    `on_axis` are the arguments over that whole stretch. There Abs(u) is u or -u, floor(u) is constant,
-    and log(u) for negative u is log(-u) + i pi.
+    `on_axis` are the arguments over that whole stretch. There Abs(u) is u or -u, and floor(u) is constant.
     """
     if all(map(is_real, on_axis)):
         u, real = args[0], ball(on_axis[0]).real
@@ -224,8 +222,6 @@ def continued(name: str, args: list[Number], on_axis: list[Number]) -> Number:
             for arg, side in zip(args, sides, strict=True):
                 if all(other is side or other < side for other in sides):
                     return arg
-        elif name == "log" and real < 0 and off_negatives(-ball(u)):
-            return call("log", -u) + acb.pi() * 1j
         elif name == "atan2":
             y, x = map(ball, args)
             if ball(on_axis[1]).real > 0 and off_beyond_one(y / x * 1j):

@@ -131,9 +131,8 @@ def _moved(body: Node, x: Node, origin: Node, unit: Node, scope: Scope) -> Node:
 
 def _segment(f: Integrand, low: Node, high: Node) -> acb:
     a, b = f.scope.ball(low).real, f.scope.ball(high).real
-    if f.costly and not f.is_regular((a + b) / 2, b - a):
-        with contextlib.suppress(Unsupported):
-            return f.gauss([a, b], most=2)
+    if f.nested and (found := f.rising_gauss(a, b)) is not None:
+        return found
     singular = [not f.is_regular(end, b - a) for end in (a, b)]
     if not any(singular):
         return _smooth(f, a, b)
@@ -151,8 +150,8 @@ def _smooth(f: Integrand, low: arb, high: arb) -> acb:
     if found is not None:
         return found
     points = [low]
-    while points[-1] > 0 and points[-1] * 8 < high:
-        points.append((points[-1] * 4).mid())
+    while points[-1] > 0 and points[-1] * 32 < high:
+        points.append((points[-1] * 16).mid())
     marks = (arb(z.real) for z in landmarks(f.body, f.x, f.scope))
     points.extend(mark for mark in marks if low < mark < high and all(mark != point for point in points))
     return f.gauss([*sorted(points, key=arb.mid), high])
@@ -169,12 +168,28 @@ def _from_zero(f: Integrand, width: arb) -> acb:
         try:
             near = f.double_exponential(unit_map, inner, levels=5)
         except Imprecise:
-            near = None
+            near = _by_logarithm(f, inner, -1)
         total += _smooth(f, inner, edge)
         if near is not None:
             return total + near
         edge = inner
     raise Unsupported("an integral does not settle near an end of its range")
+
+
+def _by_logarithm(f: Integrand, edge: arb, side: int) -> acb | None:
+    """From `edge` to 0 or to infinity, by x = edge exp(side s), under which complex powers are waves."""
+    powers = [
+        node
+        for node in walk(f.body)
+        if node.op == "pow" and node.args[0] is f.x and f.x not in node.args[1].free
+    ]
+    if all(is_real(f.scope.value(node.args[1])) for node in powers):
+        return None
+    mantissa, exponent = edge.mid().man_exp()
+    logarithm = fn.log(int(mantissa) * Fraction(2) ** int(exponent)) + side * f.x
+    changes = {node: fn.exp(node.args[1] * logarithm) for node in powers}
+    body = replaced(f.body, changes | {fn.log(f.x): logarithm, f.x: fn.exp(logarithm)}) * fn.exp(logarithm)
+    return _half_line(Integrand(body, f.x, f.scope))
 
 
 def _up_to(f: Integrand, end: arb) -> acb:
@@ -202,6 +217,8 @@ def _half_line(f: Integrand) -> acb:
     for _ in range(4):
         with contextlib.suppress(Imprecise):
             return f.double_exponential(beyond_one_map, edge) + _up_to(f, edge)
+        if (tail := _by_logarithm(f, edge, 1)) is not None:
+            return tail + _up_to(f, edge)
         edge *= 256
     raise Unsupported("an integral to infinity does not settle")
 
@@ -227,6 +244,10 @@ def _masses(f: Integrand) -> dict[int, arb]:
         quiet = quiet + 1 if masses[j] <= top * two_to(-f.goal - 16) else 0
         if quiet >= (2 if f.nested else 4) and (top > 0 or j > 40):
             break
+    for far in () if f.costly else (j + 10, j + 30, j + 90):
+        with contextlib.suppress(Imprecise):
+            if mass(far) > top * two_to(-f.goal - 16):
+                masses[far] = mass(far)
     j = -2
     while j > -200 and masses[j] > masses[j + 1] * 4:
         j -= 1

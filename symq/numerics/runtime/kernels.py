@@ -109,7 +109,7 @@ kernel("conjugate", np.conjugate, lambda x, v: 1.0, 0, complex_too=True)
 kernel("re", np.real, lambda x, v: abs(x) / abs(v), 0, zero=lambda x: True, complex_too=True)
 kernel(
     "im",
-    np.imag,
+    lambda x: x.imag + 0 * x.real,
     lambda x, v: abs(x) / abs(v) if x.dtype.kind == "c" else 0.0,
     0,
     zero=lambda x: True,

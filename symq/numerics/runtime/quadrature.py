@@ -14,6 +14,7 @@ whose radius is the gap between two successive rules.
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 from collections.abc import Callable
@@ -22,10 +23,11 @@ from flint import acb, arb, ctx
 
 from symq.errors import EvaluationError
 from symq.numerics.runtime.arithmetic import is_real, size, two_to, widened
-from symq.numerics.runtime.failures import Divergent, Exhausted, Imprecise, Unsupported
+from symq.numerics.runtime.failures import Divergent, Exhausted, Imprecise, Undefined, Unsupported
 from symq.numerics.runtime.polynomials import is_costly
 from symq.numerics.runtime.scope import Scope, goal_bits
 from symq.numerics.runtime.tree import Node
+from symq.numerics.runtime.waves import keeps_direction
 
 Map = Callable[[arb], tuple[arb, arb]]  # t -> (x, dx/dt)
 
@@ -95,7 +97,7 @@ class Integrand:
             return acb("nan")
 
     def is_regular(self, point: arb, width: arb) -> bool:
-        return self.bound(widened(acb(point), width * two_to(-40)), True).is_finite()
+        return self.bound(widened(acb(point), width.min(abs(point) + 1) * two_to(-40)), True).is_finite()
 
     def rigorous(self, low: arb, high: arb) -> acb | None:
         """Petras's algorithm, as Arb has it; None if it does not reach the goal."""
@@ -125,15 +127,49 @@ class Integrand:
         self.scale = self.scale.max(found.abs_lower())
         return acb(found.real) if real and is_real(self.bound(acb(low.union(high)), False)) else found
 
-    def gauss(self, points: list[arb], most: int = 400) -> acb:
+    def layers(self, end: arb, width: arb) -> list[arb]:
+        """Points that close in on `end`, until the integrand is seen to approach its value there."""
+        points: list[arb] = []
+        with contextlib.suppress(Undefined, Imprecise, Divergent):
+            target, gap = self.at(end.mid(), arb(1)), None
+            for j in range(1, 400):
+                point = (end + width * two_to(-4 * j)).mid()
+                earlier, gap = gap, (self.at(point, arb(1)) - target).abs_lower()
+                if gap <= size(target) * two_to(-self.goal) or (earlier and gap * 8 < earlier):
+                    return points[:-1]
+                points.append(point)
+        return points
+
+    def _gauss_on(self, low: arb, high: arb, count: int) -> acb:
+        middle, half = (low + high) / 2, (high - low) / 2
+        terms = [self.at((middle + half * t).mid(), half * w) for t, w in _gauss_rule(count, ctx.prec)]
+        self.scale = self.scale.max(sum(term.abs_lower() for term in terms).lower())
+        return sum(terms, acb(0))
+
+    def rising_gauss(self, low: arb, high: arb) -> acb | None:
+        """Rules of rising degree on the whole interval, which is cheapest for a smooth integrand."""
+        if self.layers(low, high - low) or self.layers(high, low - high):
+            return None
+        previous = self._gauss_on(low, high, 5)
+        for count in (8, self.goal // 6, self.goal // 4, self.goal // 3, self.goal // 2):
+            total = self._gauss_on(low, high, count)
+            gap = (total - previous).abs_lower()
+            if gap <= self.tolerance:
+                self.scope.run.rigorous = False
+                return widened(total, 4 * self.tolerance, is_real(total))
+            if count > self.goal // 6 and gap > self.scale * two_to(-self.goal // 3):
+                break
+            previous = total
+        return None
+
+    def gauss(self, cuts: list[arb], most: int = 400) -> acb:
         """Halve the worst interval until the rule on each agrees with the rule on its halves."""
-        rule = _gauss_rule(self.goal // 5 + 6, ctx.prec)
+        points = cuts[:1]
+        for a, b in itertools.pairwise(cuts):
+            points += [*reversed(self.layers(a, b - a)), *self.layers(b, a - b), b]
 
         def apply(low: arb, high: arb) -> acb:
-            middle, half = (low + high) / 2, (high - low) / 2
-            terms = [self.at((middle + half * t).mid(), half * w) for t, w in rule]
-            self.scale = self.scale.max(sum(term.abs_lower() for term in terms).lower())
-            return sum(terms, acb(0))
+            return self._gauss_on(low, high, self.goal // 5 + 6)
 
         def piece(low: arb, high: arb, whole: acb) -> tuple[arb, list[tuple[arb, arb, acb]]]:
             middle = ((low + high) / 2).mid()
@@ -161,7 +197,7 @@ class Integrand:
             return self.at((x * unit).mid(), slope * unit)
 
         terms = [term(0)]
-        low, high = (self._reach(term, mapping, sign, terms) for sign in (-1, 1))
+        low, high = (self._reach(term, mapping, unit, sign, terms) for sign in (-1, 1))
         total, step, gap = sum(terms) / 2, 0.5, None
         self.scope.run.rigorous = False
         for level in range(levels + max(0, self.goal.bit_length() - 7)):
@@ -176,7 +212,9 @@ class Integrand:
                 return widened(total, 8 * self.tolerance, is_real(total))
         raise Imprecise("an integral does not settle")
 
-    def _reach(self, term: Callable[[float], acb], mapping: Map, sign: int, terms: list[acb]) -> float:
+    def _reach(
+        self, term: Callable[[float], acb], mapping: Map, unit: arb, sign: int, terms: list[acb]
+    ) -> float:
         """How far t must go for the terms to be negligible. Adds those on the way to `terms`."""
         quiet, masses = 0, []
         for j in range(1, 56):
@@ -188,14 +226,17 @@ class Integrand:
             except Unsupported:
                 break
             self.scale = self.scale.max(terms[-1].abs_lower() / 2)
-            quiet = quiet + 1 if size(terms[-1]) * 16 <= self.tolerance else 0
+            falling = j == 1 or size(terms[-1]) <= size(terms[-2]) or self.scale > 0
+            quiet = quiet + 1 if falling and size(terms[-1]) * 16 <= self.tolerance else 0
             if quiet >= 2 and j >= (5 if self.scale > 0 else 10):
                 return t - sign / 2
-            if terms[-1].rel_accuracy_bits() < 20 and not quiet:
+            if terms[-1].contains(0) and size(terms[-1]) > self.tolerance * 16:
                 break
             x, slope = _mapped(mapping, t, ctx.prec)
             masses.append((abs(x.log()), abs(terms[-1]) * x / slope))
             if _keeps_mass(masses[-3:]):
+                if not keeps_direction(self.body, self.x, self.scope, x * unit):
+                    break
                 raise Divergent("an integral diverges at an end of its range")
         raise Unsupported("an integrand does not fall fast enough at an end of its range")
 

@@ -194,9 +194,21 @@ def _function(node: Node, scope: Scope) -> Number:
     if function is None:
         raise Unsupported(f"there is no numerical method for {node.op}")
     args = [scope.value(arg) for arg in node.args]
-    if scope.axis and scope.moves(node) and not (function.off_cut and function.off_cut(*map(ball, args))):
-        return continued(node.op, args, [scope.axis.value(arg) for arg in node.args])
+    if scope.axis and scope.moves(node):
+        if node.op == "log" and _runs_along_cut(node.args[0], scope):
+            return call("log", -args[0]) + acb.pi() * 1j
+        if not (function.off_cut and function.off_cut(*map(ball, args))):
+            return continued(node.op, args, [scope.axis.value(arg) for arg in node.args])
     return call(node.op, *args)
+
+
+def _runs_along_cut(node: Node, scope: Scope) -> bool:
+    """Whether `node` is negative on the axis, so that its logarithm continues as log(-node) + i pi."""
+    value = scope.ball(node)
+    if scope.axis is None or value.real > 0:
+        return False
+    on_axis = scope.axis.ball(node)
+    return is_real(on_axis) and on_axis.real < 0 and off_negatives(-value)
 
 
 @form("symbol")
@@ -252,11 +264,11 @@ def _pow(node: Node, scope: Scope) -> Number:
         return integer_power(_reciprocal(node.args[0], scope), -n)
     if n is not None:
         return integer_power(base, n)
-    if scope.axis and scope.moves(node.args[0]) and not off_negatives(ball(base)):
-        on_axis = scope.axis.ball(node.args[0])
-        if not (is_real(on_axis) and on_axis.real < 0 and off_negatives(-ball(base))):
+    if scope.axis and scope.moves(node.args[0]):
+        if _runs_along_cut(node.args[0], scope):
+            return power(-base, exponent) * ball(exponent).exp_pi_i()
+        if not off_negatives(ball(base)):
             raise Imprecise("a power is not known to be analytic here")
-        return power(-base, exponent) * ball(exponent).exp_pi_i()
     return power(base, exponent)
 
 

@@ -17,10 +17,12 @@ from symq.numerics.runtime.arithmetic import (
     integer_power,
     inverse,
     is_gamma_pole,
+    is_real,
     is_zero,
     needed_integer,
     power,
     real_value,
+    two_to,
 )
 from symq.numerics.runtime.failures import Undefined, Unsupported
 from symq.numerics.runtime.functions import call, define, off_negatives
@@ -71,6 +73,14 @@ def _binomial(n: Number, k: Number) -> Number:
     return _rising(n - bottom + 1, fmpq(bottom)) * inverse(_gamma(fmpq(bottom + 1)))
 
 
+def _beta(a: Number, b: Number) -> Number:
+    if not is_gamma_pole(a + b):
+        return call("gamma", a) * call("gamma", b) * inverse(call("gamma", a + b))
+    if is_gamma_pole(a) or is_gamma_pole(b):
+        raise Unsupported("beta is a quotient of poles here")
+    return fmpq(0)
+
+
 def _double_factorial(x: Number) -> Number:
     n = needed_integer(x, "the argument of factorial2")
     if n % 2:
@@ -95,6 +105,8 @@ def _harmonic(x: Number, order: Number = fmpq(1)) -> Number:  # noqa: B008
 def _zeta(s: Number, a: Number = None) -> Number:
     if is_gamma_pole(s) and _small(-s) is not None:
         return -_bernoulli(1 - s, a) * inverse(1 - s)
+    if a is not None and is_gamma_pole(a):
+        raise Unsupported("conventions differ on the Hurwitz zeta function at a = 0, -1, -2...")
     return ball(s).zeta() if a is None else ball(s).zeta(ball(a))
 
 
@@ -140,7 +152,7 @@ define("RisingFactorial", _rising, exact=True)
 define("FallingFactorial", lambda x, k: _rising(x - k + 1, k), exact=True)
 define("binomial", _binomial, exact=True)
 define("factorial2", _double_factorial, None, exact=True)
-define("beta", lambda a, b: call("gamma", a) * _gamma_ratio(b, a), exact=True)
+define("beta", _beta, exact=True)
 define("catalan", lambda n: power(fmpq(4), n) * _rising(fmpq(1, 2), n) * call("rgamma", n + 2), exact=True)
 define("polygamma", _polygamma, pole=lambda n, z: is_gamma_pole(z), exact=True)
 define("harmonic", _harmonic, lambda x, s=1: integer_of(ball(s)) is not None or (x + 1).real > 0, exact=True)
@@ -169,13 +181,6 @@ _of_index("divisor_sigma", lambda n, k=1: fmpz(n).divisor_sigma(k))
 _of_index("subfactorial", lambda n: sum((-1) ** k * math.perm(n, n - k) for k in range(n + 1)))
 
 
-def _gamma_ratio(x: Number, k: Number) -> Number:
-    """Gamma(x) / Gamma(x + k)."""
-    if is_gamma_pole(x + k):
-        return call("gamma", x) * 0
-    return call("gamma", x) * inverse(call("gamma", x + k))
-
-
 def _at_one(z: Number, excess: Number) -> bool:
     """Whether z = 1 and a series there has terms that fall no faster than 1/k."""
     return integer_of(z) == 1 and ball(excess).real <= 0
@@ -198,7 +203,35 @@ def _off_last(*args: acb) -> bool:
 
 
 def _lower_gamma(s: acb, z: acb) -> acb:
-    return z.gamma_lower(s)
+    small = _large_incomplete_gamma(s, z)
+    return z.gamma_lower(s) if small is None else small if z.real.mid() < s.real.mid() else s.gamma() - small
+
+
+def _upper_gamma(s: acb, z: acb) -> acb:
+    small = _large_incomplete_gamma(s, z)
+    return z.gamma_upper(s) if small is None else s.gamma() - small if z.real.mid() < s.real.mid() else small
+
+
+def _large_incomplete_gamma(order: acb, z: acb) -> acb | None:
+    """The lower function if x < s and else the upper, where Arb's own series lose all their digits.
+
+    With u = x^s exp(-x) they are u/s (1 + x/(s+1) + ...) and u/x (1 + (s-1)/x + ...). The terms are
+    positive, and the rest is at most the next term over 1 minus the next ratio.
+    """
+    s, x = order.real, z.real
+    if not (is_real(order) and is_real(z) and 2 * ctx.prec < s < 1e9 and 0 < x < 1e3 * s):
+        return None
+    below = x.mid() < s.mid()
+    total, term, j = arb(0), arb(1), 0
+    while True:
+        j += 1
+        ratio = x / (s + j) if below else (s - j) / x
+        if not 0 < ratio < 1 + 1e-3:
+            return None
+        if ratio < 1 and term < total * (1 - ratio) * two_to(-ctx.prec):
+            total += arb(0).union(term / (1 - ratio))
+            return acb(total * (s * x.log() - x).exp() / (s if below else x))
+        total, term = total + term, term * ratio
 
 
 def _incomplete_beta(a: acb, b: acb, x: acb, y: acb) -> acb:
@@ -225,7 +258,7 @@ define("Ei", acb.ei, off_negatives, is_zero)
 define("li", acb.li, lambda z: off_negatives(z - 1), lambda z: integer_of(z) == 1)
 define("Li", lambda z: z.li(offset=True), lambda z: off_negatives(z - 1), lambda z: integer_of(z) == 1)
 define("expint", lambda s, z: z.expint(s), _off_last, lambda s, z: _at_one(z + 1, s - 1))
-define("uppergamma", lambda s, z: z.gamma_upper(s), _off_last, lambda s, z: _at_one(z + 1, s))
+define("uppergamma", _upper_gamma, _off_last, lambda s, z: _at_one(z + 1, s))
 define("lowergamma", _lower_gamma, _off_last, lambda s, z: is_gamma_pole(s) or _at_one(z + 1, s))
 define("betainc", _incomplete_beta, _beta_off_cut)
 define(
@@ -258,7 +291,12 @@ def _hankel(sign: int, order: acb, z: acb) -> acb:
 
 
 def _spherical(name: str) -> Callable[[acb, acb], Number]:
-    return lambda n, z: (acb.pi() / 2).sqrt() * power(z, fmpq(-1, 2)) * call(name, n + 0.5, z)
+    def compute(n: acb, z: acb) -> Number:
+        if z.is_zero() and name == "besselj" and n.real >= 0:
+            return fmpq(int(n.is_zero()))
+        return (acb.pi() / 2).sqrt() * power(z, fmpq(-1, 2)) * call(name, n + 0.5, z)
+
+    return compute
 
 
 define("besselj", _first_kind(acb.bessel_j), _bessel_off_cut, _bessel_pole)

@@ -33,7 +33,7 @@ from symq.numerics.runtime.failures import Divergent, Exhausted, Imprecise, Unde
 from symq.numerics.runtime.integrals import integral
 from symq.numerics.runtime.polynomials import ZERO, is_costly, landmarks
 from symq.numerics.runtime.scope import Scope, form, goal_bits, infinite_direction
-from symq.numerics.runtime.tree import Node, as_node, fn, make, replaced
+from symq.numerics.runtime.tree import Node, fn, make, replaced
 from symq.numerics.runtime.waves import (
     difference_count,
     difference_series,
@@ -89,13 +89,15 @@ def _finite(node: Node, first: Number, count: int, scope: Scope) -> Number:
     for j in range(count):
         value = scope.bind(k, first + j).value(term)
         total = total + value if adding else total * value
-        if j % 16 == 15 and height(total) > EXACT_BITS:
+        if j % 4 == 3 and height(total) > EXACT_BITS:
             total = ball(total)
     return total
 
 
 def _infinite_product(factor: Node, k: Node, start: int, scope: Scope) -> Number:
     beyond = max([start + 8] + [int(z.real) + 2 for z in landmarks(factor, k, scope) if z.real < 5000])
+    while beyond < 5000 and not size(scope.bind(k, fmpq(beyond)).value(factor) - 1) < 0.5:
+        beyond = 2 * max(beyond, 4)
     head = _finite(make("Product", factor, k), fmpq(start), beyond - start, scope)
     try:
         rest = _Series(fn.log(factor), k, beyond, scope, arb(1)).total()
@@ -196,16 +198,19 @@ class _Series:
         if self.next < 8 or any(self.next < x < self.start + 5000 for x in self.landmarks):
             return False
         far = [x + j for x in self.landmarks if x > self.next for j in (-4, -2, 0)]
+        masses = []
         for shift in (0, 1, 2) if self.costly else (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 40):
             index = (self.next << shift) + shift
             try:
-                if not all(self._at(index + j).abs_lower() * index <= self.tolerance * 256 for j in (0, 1)):
-                    return False
+                masses.append(self._at(index).abs_lower().max(self._at(index + 1).abs_lower()) * index)
             except Unsupported:
                 if shift < 2:
                     return False
                 break
-        return all(map(self._negligible_at, far))
+            if not masses[-1] <= self.tolerance * 256:
+                return False
+        falling = masses[-1].is_zero() or masses[-1] * 2 < max(masses[-3:-1])
+        return falling and all(map(self._negligible_at, far))
 
     def _with_tail(self, stop: int | None) -> acb:
         scope, k = self.scope, self.k
@@ -224,23 +229,25 @@ class _Series:
         scope.run.rigorous = False
         for attempt in range(3):
             self._add(max(0, begin + reach * (4**attempt - 1) - self.next))
+            total = self.sum + sum(self._integral(g, stop) for g in slow)
+            self.scale = self.scale.max(total.abs_lower())
             try:
-                tail = self._corrections(quick, slow, self.next)
+                total += self._corrections(quick, slow, self.next)
                 if stop is not None:
-                    tail -= self._corrections(quick, slow, stop)
+                    total -= self._corrections(quick, slow, stop)
                 break
             except Imprecise as failure:
                 if attempt == 2:
                     raise Unsupported(str(failure)) from None
-        for g in slow:
-            try:
-                tail += integral(
-                    make("Integral", g, k, self.next, fn.oo if stop is None else as_node(stop)), scope
-                )
-            except (Undefined, Divergent):
-                raise Unsupported("the tail of a sum cannot be compared with an integral") from None
-        total = self.sum + tail
         return acb(total.real) if is_real(self.sum) and total.imag.contains(0) else total
+
+    def _integral(self, g: Node, stop: int | None) -> acb:
+        try:
+            return integral(
+                make("Integral", g, self.k, self.next, fn.oo if stop is None else stop), self.scope
+            )
+        except (Undefined, Divergent):
+            raise Unsupported("the tail of a sum cannot be compared with an integral") from None
 
     def _corrections(self, quick: list[tuple[Node, Node]], slow: list[Node], at: int) -> acb:
         """The tails of the quick waves, and by how much those of the slow ones exceed their integrals."""

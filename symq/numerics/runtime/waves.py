@@ -104,11 +104,21 @@ def require_decay(g: Node, x: Node, scope: Scope, oscillating: bool) -> None:
     a, b, c = lengths
     if a > 0 and b > a * (1 - two_to(-50)) and c > b * (1 - two_to(-50)):
         # A factor log(x)^m outgrows x^-epsilon this far, and no further.
-        if c * a > b * b * (1 - two_to(-50)):
+        if c * a > b * b * (1 - two_to(-50)) and keeps_direction(g, x, scope, arb(3 * 2**100)):
             raise Divergent("the terms do not fall fast enough")
     elif c.mid() <= b.mid() * (1 - two_to(-50)) or c.contains(0):
         return
     raise Unsupported("it is not clear that the terms fall fast enough")
+
+
+def keeps_direction(g: Node, x: Node, scope: Scope, near: arb) -> bool:
+    """Whether g stays within a half-plane around `near`, as it would not with an oscillation of its own."""
+    with ctx.extraprec(200):
+        points = [(near * (1 + fmpq(j * j, 1009))).mid() for j in range(24)]
+        if near > 1:
+            points = [(point.floor() + j).mid() for j, point in enumerate(points)]
+    first, *others = (scope.bind(x, acb(point)).accurate(g, 8) for point in points)
+    return all((value * first.conjugate()).real > 0 for value in others)
 
 
 def euler_weights(theta: acb, count: int) -> list[acb]:
