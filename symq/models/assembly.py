@@ -95,7 +95,7 @@ class AssemblyQueue(Model):
 
     def _upset(self, t: sp.Expr) -> sp.Expr:
         """`H`: the chance that the slower stream is ahead, a tie counting one half."""
-        gap = (self.a - self.b) ** 2 * t
+        gap = abs(self.a - self.b) ** 2 * t
         if gap.is_zero:
             return sp.S.Half
         theta = sp.Symbol("theta", real=True)

@@ -21,6 +21,7 @@ FIRST_DEPTH = 45
 LAST_DEPTH = 765
 
 Ball = TypeVar("Ball", arb, acb)
+Tolerance = Callable[[arb], arb]
 
 
 class Attempt(NamedTuple):
@@ -31,15 +32,20 @@ class Attempt(NamedTuple):
     method: str
 
 
-def refine(attempt: Callable[[int], Attempt], most: float = 1.0) -> Estimate:
-    """The value, which lies between 0 and `most`, to the relative `TOLERANCE` where the method allows."""
+def relative(value: arb) -> arb:
+    """The error that is tolerated in `value`, by default."""
+    return TOLERANCE * abs(value.mid())
+
+
+def refine(attempt: Callable[[int], Attempt], most: float = 1.0, tolerance: Tolerance = relative) -> Estimate:
+    """The value, which lies between 0 and `most`, to within `tolerance` where the method allows."""
     depth = FIRST_DEPTH
     while True:
         ball, unresolved, method = attempt(depth)
         size, radius = abs(ball.mid()), ball.rad()
-        if radius <= TOLERANCE * size or radius <= unresolved or depth == LAST_DEPTH:
+        if radius <= tolerance(ball) or radius <= unresolved or depth == LAST_DEPTH:
             break
-        missing = float((radius / (TOLERANCE * size)).log()) + 3 if size > 2 * radius else 3 * depth
+        missing = float((radius / tolerance(ball)).log()) + 3 if size > 2 * radius else 3 * depth
         depth = min(depth + math.ceil(missing), LAST_DEPTH)
     value, error = float(ball.mid()), float(radius) + unresolved
     if not -10 * error - 1e-300 <= value <= most * (1 + 1e-15) + 10 * error:

@@ -28,7 +28,7 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from symq.numerics.runtime.scope import working_precision
-from symq.transforms.inversion.accuracy import TOLERANCE, Attempt, with_enough_bits
+from symq.transforms.inversion.accuracy import Attempt, Tolerance, relative, with_enough_bits
 from symq.transforms.inversion.sampling import ball_of
 
 Transform = Callable[[acb], acb]
@@ -45,13 +45,13 @@ def invert(
     *,
     ripples: Sequence[float] = (),
     growth: float = 0.0,
-    relative: bool = True,
+    tolerance: Tolerance = relative,
 ) -> Attempt:
     """`g(x)` for `x > 0`, to about `exp(-depth)`, where `|g(3x)|` is at most `exp(growth)`.
 
     Args:
         ripples: angular frequencies at which `g` may oscillate.
-        relative: whether an error that is small beside `g(x)` is small enough.
+        tolerance: the error at which to stop adding terms, given the value.
     """
     series = _Series(transform, x, depth, 15 * math.ceil((depth + growth) / 15))
     peaks = {round(frequency * float(x) / math.pi) for frequency in ripples}
@@ -61,7 +61,7 @@ def invert(
         length *= 2
         before, total = total, series.tapered(length)
         may_go_on = 2 * length <= max(MOST_TERMS, 8 * series.damping)
-        wanted = noise.max(TOLERANCE * relative * abs(total.real))
+        wanted = noise.max(tolerance(total.real))
         error = SAFETY * abs((total - before).mid())
         if may_go_on and (error > wanted or any(length / 2 < k <= length for k in peaks)):
             continue

@@ -110,7 +110,8 @@ class Delayed:
             return abs(s * transform(s)) * (3 * s.real / step).exp()
 
         growth = max(3.03 * self._abscissa * float(y), math.log(2) * _bits(with_enough_bits(size, 200, 0)))
-        return bromwich.invert(transform, y, depth, growth=growth, relative=False)
+        # The pieces may cancel, so an error that is small beside one of them is not small enough.
+        return bromwich.invert(transform, y, depth, growth=growth, tolerance=lambda value: arb(0))
 
 
 def with_exponentials(f: sp.Expr, s: sp.Symbol) -> sp.Expr:

@@ -19,11 +19,12 @@ from functools import cache
 from typing import Any, Literal
 
 import sympy as sp
+from flint import arb
 
 from symq.decide.claim import as_expression
 from symq.errors import InputError, ModelError
 from symq.transforms.inversion import bromwich, lattice
-from symq.transforms.inversion.accuracy import TOLERANCE, Attempt, refine
+from symq.transforms.inversion.accuracy import Attempt, Tolerance, refine, relative
 from symq.transforms.inversion.delays import Delayed, delays, with_exponentials, zeros
 from symq.transforms.inversion.inputs import as_lst
 from symq.transforms.inversion.quantiles import crossing
@@ -60,8 +61,12 @@ def quantile_from_lst(lst: Any, s: sp.Symbol, q: Any) -> Estimate:
     if level < 1e-300:
         raise InputError("a quantile's level must be at least 1e-300 away from 0 and 1")
 
+    def tolerance(value: arb) -> arb:
+        """Far from the level, a rough value guides the search as well as an exact one."""
+        return 10 * relative(arb(level)) + abs(value.mid() - level) / 1000
+
     def excess(x: float) -> Estimate:
-        found = inverse(as_expression(x))
+        found = inverse(as_expression(x), tolerance)
         gap = (level - found.value if upper else found.value - level) / level
         return Estimate(gap, found.error / level, found.method)
 
@@ -92,22 +97,25 @@ class _Inverse:
         self.ripples = [2 * math.pi / float(period) for period in periods]
         self.ripples += [pole.imag for pole in poles if pole.imag > -pole.real / 10 > 0][:MOST_RIPPLES]
 
-    def __call__(self, x: sp.Expr) -> Estimate:
+    def __call__(self, x: sp.Expr, tolerance: Tolerance = relative) -> Estimate:
         if x < 0:
             return Estimate(float(self.kind == "tail"), 0.0, "the law lies on [0, oo)")
         if self.on_lattice:
             return self.on_lattice(int(sp.floor(x / self.span)))
-        return refine(lambda depth: self._attempt(x, depth), math.inf if self.kind == "density" else 1.0)
+        most = math.inf if self.kind == "density" else 1.0
+        return refine(lambda depth: self._attempt(x, depth, tolerance), most, tolerance)
 
-    def _attempt(self, x: sp.Expr, depth: int) -> Attempt:
+    def _attempt(self, x: sp.Expr, depth: int, tolerance: Tolerance) -> Attempt:
         if x == 0:
             return bromwich.initial_value(self.transform, depth)
         starts = self.delayed.starts(x, MOST_PIECES) if self.delayed else None
         if starts is None or len(starts) > FEW_PIECES:
             # A density, averaged as the series averages it, stays below a multiple of 1 / x.
             growth = max(0.0, 5 - float(sp.log(x))) if self.kind == "density" else 0.0
-            found = bromwich.invert(self.transform, x, depth, ripples=self.ripples, growth=growth)
-            if starts is None or found.unresolved <= TOLERANCE * abs(found.ball.mid()):
+            found = bromwich.invert(
+                self.transform, x, depth, ripples=self.ripples, growth=growth, tolerance=tolerance
+            )
+            if starts is None or found.unresolved <= tolerance(found.ball):
                 return found
         assert self.delayed
         return self.delayed.invert(x, starts, depth)

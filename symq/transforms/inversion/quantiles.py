@@ -35,15 +35,14 @@ def crossing(function: Callable[[float], Estimate]) -> Estimate:
     x = 0.0
     if clear(0.0) < 0:
         low, high = _bracket(lambda x: clear(x) < 0)
-        x = float(
-            f"{brentq(clear, low, high, xtol=1e-320, rtol=10.0 ** -(DIGITS + 1), maxiter=500):.{DIGITS}g}"
-        )
-    width = (x or 1.0) * min(max(10.0 ** (1 - DIGITS), f(x).error), 1.0)
+        x = brentq(clear, low, high, xtol=1e-320, rtol=10.0 ** -(DIGITS + 1), maxiter=500)
+    there, x = f(x), float(f"{x:.{DIGITS}g}")
+    width = (x or 1.0) * min(max(10.0 ** (1 - DIGITS), there.error), 1.0)
     while (x > width and clear(x - width) >= 0) or clear(x + width) <= 0:
         width *= 10
         if width > FARTHEST:
             raise EvaluationError("the cdf cannot be told from this level; try a level further from 0 and 1")
-    return Estimate(x, width, f"Brent's method on the cdf ({f(x).method})")
+    return Estimate(x, width, f"Brent's method on the cdf ({there.method})")
 
 
 def _bracket(is_below: Callable[[float], bool]) -> tuple[float, float]:
