@@ -182,6 +182,8 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
         c.integrals -= 1
     if differential_ahead(c):
         variable = _differential(c)
+        if not c.integrals and differential_ahead(c):
+            raise Unreadable("an integral has more than one differential")
         if body == ONE and not c.integrals and grammar.starts_factor(c):
             body = grammar.term(c)
         elif c.notation.document and c.peek() == "(" and not c.token().gap:
@@ -287,12 +289,12 @@ def _operand(c: Cursor) -> Node:
     start = c.at
     if c.peek() in ("(", "[", "\\{"):
         first = grammar.factor(c)
-        more = grammar.starts_factor(c) or c.peek() in ("*", "/")
+        more = grammar.starts_factor(c) or c.peek() in ("*", "/", "\\,")
         if not more or (c.notation.document and not c.doubt("derivative", True)):
             return first
         c.at = start
     factors = [grammar.factor(c)]
-    while grammar.starts_factor(c) or c.accept("*"):
+    while grammar.starts_factor(c) or c.accept("*", "\\,"):
         factors.append(grammar.factor(c))
     body = joined("mul", factors)
     return Node("div", body, grammar.factor(c)) if c.accept("/") else body

@@ -305,11 +305,9 @@ def _items(tokens: list[Token]) -> list[tuple[list[Token], list[Token]]]:
             token.text == "("
             and following.kind == "text"
             and (
-                (before
-                and not item)
+                (before and not item)
                 or " " in following.text
-                or (token.gap
-                and _CONJUNCTION.match(following.text))
+                or (token.gap and _CONJUNCTION.match(following.text))
             )
         ):
             while at < len(tokens) and depths[at] > 0:

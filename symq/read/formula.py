@@ -31,6 +31,14 @@ from symq.read.tree import Node, Unreadable, bind_indices, mentions, name, unkno
 __all__ = ["TypedClaim", "parse", "read_claim"]
 
 _TEX = re.compile(r"\\|[_^]\{")
+# Upright letters, as `symq.latex` prints them, and words for them that no variable can be mistaken for.
+_UPRIGHT = {
+    r"e\}": r"\\euler ",
+    r"i\}": r"\\imaginary ",
+    r"H\}_": r"\\harmonic_",
+    r"W\}_": r"\\LambertW_",
+    r"B\}(?=\(|\\left)": r"\\EulerBeta",
+}
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 _DELIMITERS = (("$$", "$$"), ("$", "$"), ("\\[", "\\]"), ("\\(", "\\)"))
 _KNOWN = {
@@ -138,6 +146,8 @@ def _bare(text: str) -> str:
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula is too long: it has more than {MAX_LENGTH:,} characters")
     text = text.strip()
+    for letter, word in _UPRIGHT.items():
+        text = re.sub(r"(?<!_)(?<!_\{)\\(?:mathrm|operatorname)\{" + letter, word, text)
     for opener, closer in _DELIMITERS:
         if len(text) > len(opener + closer) and text.startswith(opener) and text.endswith(closer):
             return text[len(opener) : -len(closer)] + "\\ "
@@ -208,6 +218,9 @@ def _constants(nodes: list[Node], conditions: Conditions, tex: bool) -> dict[str
         for index in (part.args[2:] if part.op in ("sum", "product") else part.args)
         if part.op in ("name", "sum", "product") or part.text in ("factorial", "binomial")
     ]
+    for part in walk(*nodes):
+        if part.op == "constant":
+            meanings.pop(part.text, None)
     for letter in ("i", "I"):
         ordered = [part for part in walk(*conditions.relations) if part.op == "relation" and part.text != "="]
         if any(mentions(item, name(letter)) for item in counts) or any(

@@ -33,7 +33,7 @@ from symq.read.tree import (
 
 _ROUNDING = {"\\lvert": "Abs", "\\lfloor": "floor", "\\lceil": "ceiling"}
 _STARTERS = words.commands(
-    "frac binom sqrt surd infty dots partial underbrace overbrace emptyset varnothing"
+    "euler imaginary frac binom sqrt surd infty dots partial underbrace overbrace emptyset varnothing"
 ).union(words.BRACKETS, words.ACCENTS, words.OPAQUE_OPERATORS, calculus.COMMANDS)
 _SET_OPERATIONS = words.commands("cup cap setminus circ otimes oplus bmod")
 
@@ -137,7 +137,7 @@ def term(c: Cursor) -> Node:
     factors = [factor(c)]
     divisions = 0
     while True:
-        if c.accept("*"):
+        if c.accept("*", "\\,"):
             factors.append(_signed(c))
         elif c.accept("/"):
             divisions += 1
@@ -195,6 +195,7 @@ def _signed(c: Cursor) -> Node:
 def factor(c: Cursor) -> Node:
     """A primary with its exponents and factorials."""
     with c.deeper():
+        c.accept("\\,")
         start = c.at
         node = _primary(c)
         for _ in range(MAX_DEPTH):
@@ -299,7 +300,7 @@ def _number(c: Cursor) -> Node:
 def _primary(c: Cursor) -> Node:
     token, start = c.token(), c.at
     text = token.text
-    if _is_digit(text) and c.notation.document and text == "1" and c.peek(1) == "_":
+    if c.notation.document and text == "1" and c.peek(1) == "_":
         return names.named(c)
     if _is_digit(text) or (text == "." and _is_digit(c.peek(1))):
         return _number(c)
@@ -309,7 +310,12 @@ def _primary(c: Cursor) -> Node:
         return derivative
     if token.kind == "word" and text in words.FUNCTIONS:
         return names.known_function(c)
-    if token.kind in ("letter", "text") or text in words.ACCENTS or text in words.OPAQUE_OPERATORS:
+    if (
+        token.kind in ("letter", "text")
+        or names.is_braced_name(c)
+        or text in words.ACCENTS
+        or text in words.OPAQUE_OPERATORS
+    ):
         return names.named(c)
     if text == "\\begin":
         return _environment(c)
@@ -332,6 +338,8 @@ def _command(c: Cursor) -> Node:
     start = c.at
     if c.accept("\\infty"):
         return INFINITY
+    if constant := c.accept("\\euler", "\\imaginary"):
+        return Node("constant", text=constant[1])
     if c.accept("\\frac"):
         return Node("div", argument(c), argument(c))
     if c.accept("\\binom"):

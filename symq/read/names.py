@@ -10,7 +10,7 @@ from symq.read import grammar
 from symq.read import vocabulary as words
 from symq.read.cursor import Cursor
 from symq.read.tokens import Token, spell
-from symq.read.tree import ONE, Node, Unreadable, function, joined, name, number
+from symq.read.tree import ONE, ZERO, Node, Unreadable, function, joined, name, number
 
 _USUAL_FUNCTIONS = frozenset(["f", "g", "h", "F", "G", "H", "phi", "varphi", "psi", "Phi", "Psi"])
 _LABELS = re.compile(r"(\*|\\dagger|\\circ|\\top|\\intercal|\+|-)+")
@@ -114,9 +114,18 @@ def _base(c: Cursor) -> str:
         return base + suffix + mark + rest
 
 
+def is_braced_name(c: Cursor) -> bool:
+    """Whether a name in braces, such as `{A^*}`, comes next with a prime after it."""
+    return c.peek() == "{" and c.token(1).kind == "letter" and c.peek(c.closing() + 1 - c.at) == "'"
+
+
 def _decorated(c: Cursor) -> _Name:
     """A letter with its accents, index, marks and primes, in any order."""
-    found = _Name(_base(c))
+    if is_braced_name(c):
+        with c.inside():
+            found = _decorated(c)
+    else:
+        found = _Name(_base(c))
     while True:
         if c.accept("'"):
             found.primes += 1
@@ -297,7 +306,13 @@ def _is_call(c: Cursor, found: _Name) -> bool:
     end = c.closing()
     inside = c.tokens[c.at + 1 : end]
     outer = c.outermost(c.at + 1, end)
-    if text in known.functions or _is_list(c) or "\\dots" in outer or c.tokens[end].text != ")":
+    if (
+        text in known.functions
+        or c.token().kind == "call"
+        or _is_list(c)
+        or "\\dots" in outer
+        or c.tokens[end].text != ")"
+    ):
         c.called.add(text)
         return True
     if text in known.variables or (text == "e" and found.power):
@@ -330,7 +345,7 @@ def _special(c: Cursor, found: _Name, count: int) -> str:
     if found.node().family in words.BESSEL and count == 1 and len(found.indices) == 1:
         is_bessel = text not in c.notation.bare and (found.base in "IJ" or text not in c.notation.called)
         return words.BESSEL[found.node().family] if is_bessel or c.notation.bessel else ""
-    typed = {("gamma", 1): "gamma", ("beta", 2): "beta", ("Beta", 2): "beta"} if not c.notation.tex else {}
+    typed = {("gamma", 1): "gamma", ("beta", 2): "beta"} if not c.notation.tex else {}
     if text == "zeta" and text in c.notation.bare:
         return ""
     return (words.LETTER_FUNCTIONS | typed).get((text, count), "")
@@ -350,7 +365,11 @@ def _call(c: Cursor, found: _Name, start: int) -> Node:
         return opaque(c, start)
     special = "" if found.primes else _special(c, found, len(arguments))
     if special and c.notation.document and special != "gamma":
-        likely = c.notation.bessel if special.startswith("bessel") else arguments[0].op == "number"
+        likely = (
+            c.notation.bessel
+            if special.startswith("bessel")
+            else special == "zeta" and arguments[0].op == "number"
+        )
         special = special if c.doubt(f"{found.base} is classical", likely) else ""
     if found.power and (found.power_text in ("-1", "0", "1") or found.power.op == "name") and not special:
         found.label += found.power_text
@@ -359,6 +378,8 @@ def _call(c: Cursor, found: _Name, start: int) -> Node:
     order = re.fullmatch(r"\((\d)\)", found.label)
     if order and not c.notation.document:
         found.label, found.primes = "", found.primes + int(order[1])
+    if found.base == "root" and not c.notation.document:
+        raise Unreadable("cannot read `root`: write x^(1/n), or use symq.ImplicitRoot from Python")
     if special:
         node = function(special, *found.indices, *arguments)
     elif found.primes and len(arguments) > 1:
@@ -376,7 +397,9 @@ def known_function(c: Cursor) -> Node:
     while mark := c.accept("^", "_"):
         if mark == "^":
             power = grammar.exponent(c)
-        elif word == "log":
+        elif word == "harmonic":
+            return _harmonic(c)
+        elif word in ("log", "polylog", "LambertW"):
             base = grammar.argument(c) if c.notation.tex or c.peek() == "{" else grammar.exponent(c)
         else:
             c.at -= 1
@@ -396,8 +419,17 @@ def known_function(c: Cursor) -> Node:
     if c.notation.document and c.tokens[start].text == "log" and not base:
         base = number(2) if c.doubt("log to base 2", False) else None
         base = number(10) if c.doubt("log to base 10", False) else base
-    node = function(word, *arguments, *([base] if base else []))
+    index = [base] if base and (word, base) != ("LambertW", ZERO) else []
+    node = function(word, *([*index, *arguments] if word == "polylog" else [*arguments, *index]))
     return Node("pow", node, power) if power else node
+
+
+def _harmonic(c: Cursor) -> Node:
+    arguments = [grammar.argument(c)]
+    if [c.peek(i) for i in range(3)] == ["^", "{", "("]:
+        c.take()
+        arguments.append(grammar.argument(c))
+    return function("harmonic", *arguments)
 
 
 def _operands(c: Cursor) -> list[Node]:

@@ -76,7 +76,7 @@ def tidy(tokens: Sequence[Token], split: Callable[[str], list[str]] | None = Non
     """Drop spacing and sizes, spell each sign one way, and find the words.
 
     `split` cuts a run of letters into words where the text is typed. Without it, as in a document,
-    each letter stands alone.
+    each letter stands alone. In typed text `a\\,(b)` is surely a product, and `a\\!(b)` a call.
     """
     tokens = plain_characters(tokens)
     out: list[Token] = []
@@ -86,6 +86,20 @@ def tidy(tokens: Sequence[Token], split: Callable[[str], list[str]] | None = Non
         found, at = _next(tokens, at, split)
         if len(found) == 1 and found[0][0] in words.COMPARISONS and tokens[at : at + 1]:
             found, at = _qualified(found, tokens, at)
+        if split and out and found[:1] in ([("(", "")], [("[", "")]) and out[-1].kind != "word":
+            between = {earlier.text for earlier in tokens[start:before]}
+            if "\\," in between and out[-1].text not in (
+                "+",
+                "-",
+                "*",
+                "/",
+                ",",
+                *words.BRACKETS,
+                *words.RELATIONS,
+            ):
+                found = [("\\,", ""), *found]
+            elif between & {"\\!", "\\mathopen"}:
+                found = [(found[0][0], "call")]
         for index, (text, kind) in enumerate(found):
             span = start, at
             if len(found) == at - before:
@@ -144,7 +158,9 @@ def _next(tokens: Sequence[Token], at: int, split: Callable[[str], list[str]] | 
     if text in words.BLACKBOARD:
         return [("\\mathbb", ""), (words.BLACKBOARD[text], "letter")], at + 1
     if text in words.SILENT:
-        return [], at + 1
+        return [], at + (3 if ahead == text + "{}" else 1)
+    if ahead[:2] == "{}" and (at == 0 or tokens[at - 1].text[0] != "\\") and tokens[at - 1].text not in "^_}":
+        return [], at + 2
     if text[0] == "\\":
         return _command(tokens, at)
     return [(words.SIGNS.get(text, text), "")], at + 1

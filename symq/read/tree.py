@@ -36,12 +36,13 @@ class Node:
     | and, or, not, iff, implies, true | | the statements |
     """
 
-    __slots__ = ("_hash", "args", "family", "op", "size", "text")
+    __slots__ = ("_hash", "_unknowns", "args", "family", "op", "size", "text")
 
     def __init__(self, op: str, *args: Node, text: str = "", family: str = "") -> None:
         self.op, self.args, self.text, self.family = op, args, text, family
         self.size: int = 1 if op in ("name", "opaque") else 1 + sum(arg.size for arg in args)
         self._hash = hash((op, text, args))
+        self._unknowns: frozenset[Node] | None = None
 
     def __hash__(self) -> int:
         return self._hash
@@ -117,9 +118,29 @@ def unknowns(node: Node) -> frozenset[Node]:
     """The free names and the opaque terms."""
     if node.op in ("name", "opaque"):
         return frozenset([node])
-    if node.op in BINDERS:
-        return (unknowns(node.args[0]) - {node.args[1]}).union(*map(unknowns, node.args[2:]))
-    return frozenset().union(*map(unknowns, node.parts))
+    if node._unknowns is None:
+        found = [unknowns(part) for part in node.parts]
+        if node.op in BINDERS:
+            found[:2] = [found[0] - found[1]]
+        node._unknowns = frozenset().union(*found)
+    return node._unknowns
+
+
+def unknown_terms(node: Node) -> set[Node]:
+    """The opaque terms, and the names of the functions that are called."""
+    return {
+        part.args[0] if part.op == "call" else part for part in walk(node) if part.op in ("opaque", "call")
+    }
+
+
+def sums_unknown_terms(node: Node) -> bool:
+    """Whether a sum or an integral runs to infinity over an unknown function, so that it may not converge."""
+    return any(
+        part.op in ("sum", "product", "integral")
+        and INFINITY in part.args[2:]
+        and any(inner.op == "call" and mentions(inner, part.args[1]) for inner in walk(part.args[0]))
+        for part in walk(node)
+    )
 
 
 def mentions(node: Node, variable: Node) -> bool:

@@ -110,7 +110,7 @@ SILENT = commands(
     "medspace thickspace negthinspace allowbreak displaybreak mathstrut strut relax hfill qedhere qed "
     "protect nobreak middle big Big bigg Bigg bigm Bigm biggm Biggm small footnotesize normalsize "
     "mathop mathrel mathbin mathord mathopen mathclose ensuremath xspace boxed smash mathclap lefteqn "
-    "shoveleft shoveright nolinebreak"
+    "shoveleft shoveright nolinebreak fi"
 ) | {"\\ ", "~", "$"}
 SILENT_WITH_ARGUMENT = commands("hspace vspace phantom hphantom vphantom color textcolor mspace")
 LEFT = commands("left bigl Bigl biggl Biggl mleft")
@@ -157,6 +157,7 @@ FUNCTIONS = {
         "acot": "arccot",
         "asinh": "arsinh arcsinh",
         "acosh": "arcosh arccosh",
+        "acoth": "arcoth arccoth",
         "atanh": "artanh arctanh",
         "Abs": "abs Abs",
         "sign": "sign sgn",
@@ -168,6 +169,8 @@ FUNCTIONS = {
         "conjugate": "conj conjugate",
         "binomial": "binomial binom choose comb",
         "LambertW": "LambertW lambertw",
+        "polylog": "Li",
+        "beta": "Beta EulerBeta",
         "RisingFactorial": "RisingFactorial rf pochhammer",
         "FallingFactorial": "FallingFactorial ff",
     }
@@ -177,6 +180,7 @@ INVERSES = {word: "a" + word for word in words("sin cos tan cot sinh cosh tanh c
 LETTER_FUNCTIONS = {
     ("Gamma", 1): "gamma",
     ("Gamma", 2): "uppergamma",
+    ("gamma", 2): "lowergamma",
     ("zeta", 1): "zeta",
     ("zeta", 2): "zeta",
 }

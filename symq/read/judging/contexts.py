@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import lru_cache
 
 from symq.read.judging.annotations import is_head
 from symq.read.judging.memory import COUNTERS, Fact, Memory, Origin, Strength, key, letter, naming
 from symq.read.judging.steps import Step
-from symq.read.tree import BINDERS, Node, unknowns, walk
+from symq.read.tree import BINDERS, Node, mentions, unknowns, walk
 
-_MAX_FACTS, _MAX_SIZE, _MAX_VARIED = 24, 3000, 12
+_MAX_FACTS, _MAX_SIZE, _MAX_VARIED = 16, 800, 6
 _NEAR = 12  # displays
 
 
@@ -50,42 +51,41 @@ class Context:
         """The same, less one fact."""
         return Context({node: other for node, other in self.chosen.items() if other is not fact}, self.trust)
 
-    def put_in(self, node: Node, bound: frozenset[Node] = frozenset(), depth: int = 0) -> Node:
+    def put_in(self, node: Node) -> Node:
         """`node` with every chosen fact put in, over and over."""
-        if not self.chosen or node in bound:
+        return self._put_in(node, frozenset(), ()) if self.chosen else node
+
+    def _put_in(self, node: Node, bound: frozenset[Node], active: tuple[Fact, ...]) -> Node:
+        if node in bound or node.op == "number":
             return node
         if not bound and node in self._done:
             return self._done[node]
-        if depth > 120:
+        if len(active) > _MAX_FACTS:
             raise TooLarge
-        value = self._value(node)
-        if value:
-            result = self.put_in(value, bound, depth + 1)
+        fact = self.chosen.get(node)
+        if not fact and node.op == "call":
+            general = (other for other in self.chosen.values() if other.parameters and other not in active)
+            fact = next((other for other in general if _gives(other, node)), None)
+        if fact:
+            result = self._put_in(fact.applied(node) or node, bound, (*active, fact))
         else:
             inner = bound | {node.args[1]} if node.op in (*BINDERS, "derivative") else bound
-            parts = [self.put_in(p, inner if at < 2 else bound, depth + 1) for at, p in enumerate(node.parts)]
+            parts = [self._put_in(p, inner if at < 2 else bound, active) for at, p in enumerate(node.parts)]
             result = node.with_parts(parts)
-            if node.op == "derivative" and node.args[1] in self.chosen:
-                result = Node("at", result, node.args[1], self.put_in(node.args[1], bound, depth + 1))
+            if node.op == "derivative" and node.args[1] in self.chosen and node.args[1] not in bound:
+                result = Node("at", result, node.args[1], self._put_in(node.args[1], bound, active))
         if result.size > _MAX_SIZE:
             raise TooLarge
         if not bound:
             self._done[node] = result
         return result
 
-    def _value(self, node: Node) -> Node | None:
-        if node in self.chosen:
-            return self.chosen[node].applied(node)
-        if node.op != "call":
-            return None
-        general = (fact for fact in self.chosen.values() if fact.parameters and key(fact.head) == key(node))
-        return next(filter(None, (fact.applied(node) for fact in general)), None)
 
-
-def heads(*nodes: Node) -> list[Node]:
+@lru_cache(maxsize=4096)
+def heads(*nodes: Node) -> tuple[Node, ...]:
     """What could be given a value: the free names, the calls and the opaque terms."""
     free = frozenset().union(*map(unknowns, nodes))
-    return list(dict.fromkeys(part for part in walk(*nodes) if part.op == "call" or part in free))
+    return tuple(dict.fromkeys(part for part in walk(*nodes) if part.op == "call" or part in free))
 
 
 Choice = Callable[[Node, int], Fact | None]
@@ -100,6 +100,7 @@ class Contexts:
         here = Origin("", "", 0, position=-1)
         self.lets = [naming(head, value, "", here, Strength.DECLARED) for head, value in step.declared.lets]
         self._known: dict[Node, list[Fact]] = {}
+        self._trusts: dict[tuple[Node, Fact], Trust] = {}
 
     def __iter__(self) -> Iterator[Context]:
         """The contexts, the firmest and smallest first."""
@@ -112,30 +113,45 @@ class Contexts:
                 yield context
 
     def _choices(self) -> Iterator[Choice]:
-        yield lambda node, depth: None
-        yield (
-            lambda node, depth: (
-                self.latest(node, Trust.FIRM, Strength.DEFINITION) if node.op == "name" else None
-            )
-        )
+        yield _nothing
+        if not any(map(self.candidates, heads(*self.sides))):
+            return
+        yield self.definitions
         for trust in (Trust.FIRM, Trust.STATED, Trust.POSSIBLE):
             for deepest in (0, 1, _MAX_FACTS):
                 yield self.choice(trust, deepest, names_only=True)
                 yield self.choice(trust, deepest, names_only=False)
-        for trust in (Trust.FIRM, Trust.POSSIBLE):
-            usual = self.choice(trust, _MAX_FACTS, names_only=False)
-            reached = heads(*self.sides, *(fact.value for fact in self.build(usual).facts))
-            for varied in [node for node in reached if self.candidates(node)][:_MAX_VARIED]:
-                for other in [None, *self.candidates(varied)[:5]]:
-                    yield _except(usual, varied, other)
-                    if other and varied in heads(*self.sides):
-                        yield _except(lambda node, depth: None, varied, other)
+        varied = [node for node in heads(*self.sides) if self.candidates(node)][:_MAX_VARIED]
+        usual = self.choice(Trust.STATED, _MAX_FACTS, names_only=False)
+        for node in varied:
+            yield _except(usual, node, None)
+            for other in self.candidates(node)[:3]:
+                yield _except(usual, node, other)
+                yield _except(_nothing, node, other)
+        earlier = {
+            fact.origin.position for node in varied for fact in self.candidates(node) if node.op == "name"
+        }
+        for position in sorted(earlier, reverse=True)[:_MAX_VARIED]:
+            yield self._as_of(position)
 
-    def choice(self, trust: Trust, deepest: int, names_only: bool) -> Choice:
-        """The latest fact that is trusted so far, down to some depth."""
+    def definitions(self, node: Node, depth: int) -> Fact | None:
+        """Choose a name's formal definition, if it has one."""
+        return self.latest(node, Trust.FIRM, Strength.DEFINITION) if node.op == "name" else None
+
+    def choice(self, trust: Trust, deepest: int = _MAX_FACTS, names_only: bool = False) -> Choice:
+        """Choose the latest fact that is trusted so far, down to some depth."""
 
         def choose(node: Node, depth: int) -> Fact | None:
             return None if depth > deepest or (names_only and node.op != "name") else self.latest(node, trust)
+
+        return choose
+
+    def _as_of(self, position: int) -> Choice:
+        """Choose what the names were at an earlier place, to which an appendix may return."""
+
+        def choose(node: Node, depth: int) -> Fact | None:
+            facts = self.candidates(node) if node.op == "name" else []
+            return next((f for f in facts if f.origin.position <= position and unknowns(f.value)), None)
 
         return choose
 
@@ -157,6 +173,11 @@ class Contexts:
 
     def trust(self, node: Node, fact: Fact) -> Trust:
         """How far a fact can be relied on at this step."""
+        if (node, fact) not in self._trusts:
+            self._trusts[node, fact] = self._trust(node, fact)
+        return self._trusts[node, fact]
+
+    def _trust(self, node: Node, fact: Fact) -> Trust:
         here, there = self.step.origin, fact.origin
         if fact.strength == Strength.DECLARED:
             return Trust.FIRM
@@ -165,8 +186,8 @@ class Contexts:
         if fact.strength < Strength.DEFINITION and node.op == "name":
             is_special_case = not unknowns(fact.value) or (is_head(fact.value) and not fact.strength)
             if is_special_case:
-                vanishes = len({node in unknowns(side) for side in self.sides}) > 1
-                return Trust.POSSIBLE if vanishes or (is_near and distance <= 1) else Trust.REMOTE
+                vanishes = len({mentions(side, node) for side in self.sides}) > 1
+                return Trust.POSSIBLE if is_near and (vanishes or distance <= 1) else Trust.REMOTE
         rivals = [f for f in self.candidates(node) if f.strength >= fact.strength and f.value != fact.value]
         if any(there.position < f.origin.position <= here.position for f in rivals if unknowns(f.value)):
             return Trust.POSSIBLE
@@ -180,28 +201,29 @@ class Contexts:
             return Trust.POSSIBLE
         return Trust.FIRM if fact.strength == Strength.DISPLAY else Trust.STATED
 
+    def _declared(self, node: Node) -> Fact | None:
+        return next((let for let in reversed(self.lets) if _gives(let, node)), None)
+
     def build(self, choose: Choice) -> Context:
         """Follow the names from the step outwards, leaving out any fact that would close a circle."""
         chosen: dict[Node, Fact] = {}
-        needs: dict[Node, list[Node]] = {}
-        conditions = [*self.step.declared.conditions.relations, *self.step.conditions.relations]
-        queue = [(node, 0) for node in heads(*self.sides)] + [(n, _MAX_FACTS + 1) for n in heads(*conditions)]
-        for node, depth in queue:
-            if node in chosen or len(chosen) >= _MAX_FACTS:
+        needs: dict[Node, Sequence[Node]] = {}
+        own = heads(*self.sides)
+        conditions = heads(*self.step.declared.conditions.relations, *self.step.conditions.relations)
+        queue: list[tuple[Node, tuple[Hashable, ...]]] = [(node, ()) for node in own]
+        for node, path in queue:
+            if node in chosen or key(node) in path or len(chosen) >= _MAX_FACTS:
                 continue
-            fact = next((let for let in reversed(self.lets) if _gives(let, node)), None)
-            if fact is None and depth > _MAX_FACTS and node.op == "name":
-                fact = self.latest(node, Trust.FIRM, Strength.DEFINITION)
-                if fact and (
-                    node in heads(*self.sides) or not unknowns(fact.value) <= set(heads(*self.sides))
-                ):
-                    fact = None
-            elif fact is None and depth <= _MAX_FACTS:
-                fact = choose(node, depth)
+            fact = self._declared(node) or choose(node, len(path))
             value = fact and fact.applied(node)
-            if fact and value and not _reaches(needs, heads(value), node):
+            if fact and value and value.size < _MAX_SIZE and not _reaches(needs, heads(value), node):
                 chosen[node], needs[node] = fact, heads(value)
-                queue += [(inner, depth + 1) for inner in needs[node]]
+                queue += [(inner, (*path, key(node))) for inner in needs[node]]
+        reached = {node for node, _ in queue}
+        for node in conditions:
+            fact = node not in reached and (self._declared(node) or self.definitions(node, 0))
+            if fact and unknowns(fact.value) <= reached:
+                chosen[node] = fact
         return Context(chosen, max((self.trust(*item) for item in chosen.items()), default=Trust.FIRM))
 
 
@@ -219,15 +241,19 @@ def _restates(node: Node, fact: Fact) -> bool:
     )
 
 
+def _nothing(node: Node, depth: int) -> None:
+    return None
+
+
 def _except(usual: Choice, varied: Node, other: Fact | None) -> Choice:
     return lambda node, depth: other if node == varied else usual(node, depth)
 
 
-def _reaches(needs: Mapping[Node, list[Node]], start: list[Node], goal: Node) -> bool:
+def _reaches(needs: Mapping[Node, Sequence[Node]], start: Sequence[Node], goal: Node) -> bool:
     stack, seen = list(start), set()
     while stack:
         node = stack.pop()
-        if key(node) == key(goal) and (node == goal or node.op != "call" or unknowns(goal)):
+        if node == goal:
             return True
         if node not in seen:
             seen.add(node)

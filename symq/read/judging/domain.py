@@ -145,8 +145,7 @@ def proper(sides: Sequence[Node]) -> list[Node]:
     return [
         node
         for node in dict.fromkeys(found)
-        if (is_plain(node, free)
-        and node.args[0].op != "name")
+        if (is_plain(node, free) and node.args[0].op != "name")
         or (is_plain(node, free) and node.args[1] != ZERO)
     ]
 
@@ -173,6 +172,8 @@ class Comparison:
             size = np.maximum(np.abs(a), np.abs(b))
             valid = self.allowed & (size < 1e100)
             tolerance = 1e-6 if self.probe.is_rough else 1e-10
+            if ZERO not in (self.left, self.right):
+                valid &= size > 1e-100
             return valid, valid & (np.abs(a - b) <= tolerance * (size + ((a == 0) | (b == 0)) / 100))
 
     @property

@@ -22,12 +22,14 @@ import sympy as sp
 from symq.read.judging.annotations import is_head
 from symq.read.judging.contexts import TooLarge, Trust
 from symq.read.judging.domain import POINTS, Comparison
-from symq.read.judging.memory import Strength
+from symq.read.judging.memory import Fact, Strength
 from symq.read.judging.probe import Probe
 from symq.read.judging.repairs import Repair, repairs
+from symq.read.judging.steps import Step
 from symq.read.judging.trial import Case, Trial
 from symq.read.lower import collected, to_sympy
 from symq.read.tree import (
+    INFINITY,
     ONE,
     OPERATORS,
     ZERO,
@@ -35,11 +37,14 @@ from symq.read.tree import (
     Unreadable,
     has,
     joined,
+    name,
     number,
     substitute,
+    unknown_terms,
     unknowns,
     walk,
 )
+from symq.read.vocabulary import words
 
 _SOLVING = re.compile(
     r"\bsolv|solutions? (of|to)|\broots?\b|zero(e?s)? of|satisf|equat(e|ing)|\bequations?\b(?! *[(\d])|fixed.point"
@@ -50,7 +55,8 @@ _SOLVING = re.compile(
 _LOOSE = re.compile(
     r"approximat|(first|second|leading).order|neglect|ignor|roughly|for (small|large)|modulo", re.I
 )
-_MAX_WORK = 4e7
+_BRANCHING = words("Abs Min Max sqrt floor ceiling sign asin acos atan log")
+_MAX_WORK = 1.5e7
 _MAX_CASES = 10
 
 
@@ -61,6 +67,63 @@ class Evidence:
     case: Case
     repair: Repair | None = None
     side: int = 1
+
+
+def found(trials: list[Trial]) -> tuple[Trial, Evidence] | None:
+    """The first evidence. A repair may be of any reading; the other kinds are sought in the likeliest."""
+    searches = [*((mended, trial) for trial in trials), (offset, trials[0]), (closed, trials[0])]
+    return next(((trial, evidence) for seek, trial in searches if (evidence := seek(trial))), None)
+
+
+def caution(step: Step) -> str:
+    """Why a step that fails may not be what the author means, whatever the evidence."""
+    names = unknowns(step.pair[0]) | unknowns(step.pair[1])
+    if step.restricted & names:
+        return "it has a condition that symq cannot use"
+    if not names and re.search(r"contradict|absurd|impossible", step.prose):
+        return "the text calls it a contradiction"
+    if INFINITY in step.pair or all(side.text.isdigit() for side in step.pair):
+        return "it is no calculation"
+    if _increments(step.pair[0]) != _increments(step.pair[1]):
+        return "d or Δ may be an operator"
+    return step.chain.caution
+
+
+def excuse(case: Case) -> str:
+    """A value that is not a positive number, which a letter may be meant to have, and at which the step holds."""
+    guesses = {"I is an identity matrix": {name("I"): ONE}} if name("I") in case.names else {}
+    if not np.any(case.valid):
+        guesses |= {f"{x.text} is negative": {x: Node("neg", x)} for x in sorted(case.names, key=repr)[:6]}
+    for text, guess in guesses.items():
+        if Comparison(
+            case.probe, substitute(case.left, guess), substitute(case.right, guess), case.allowed
+        ).holds:
+            return text
+    return ""
+
+
+def _increments(side: Node) -> set[Node]:
+    pairs = (pair for node in walk(side) if node.op == "mul" for pair in itertools.pairwise(node.args))
+    return {operand for sign, operand in pairs if sign.text in ("d", "Delta")}
+
+
+def has_branches(case: Case) -> bool:
+    """Whether the step could hold on one range of its letters and fail on another."""
+    return any(n.text in _BRANCHING or (n.op == "pow" and has(n.args[1], "div")) for n in walk(*case.sides))
+
+
+def repeated(trial: Trial, case: Case, pair: tuple[Node, Node]) -> Fact | None:
+    """The earlier naming that a step only says again. Said differently, it would be a new naming."""
+    for head, other in (pair, pair[::-1]):
+        fact = case.context.chosen.get(head)
+        if not fact or fact.strength == Strength.DECLARED:
+            continue
+        if head == fact.head and is_trivial(trial, fact.value, other):
+            return fact
+        is_slight = other.size < 10 and not case.context.is_formal
+        if is_slight and is_trivial(trial, *map(case.context.put_in, pair)):
+            return fact
+    return None
 
 
 def is_posed(trial: Trial) -> bool:
@@ -100,19 +163,13 @@ def is_trivial(trial: Trial, left: Node, right: Node) -> bool:
         return False
 
 
-def unknown_terms(node: Node) -> set[Node]:
-    return {
-        part.args[0] if part.op == "call" else part for part in walk(node) if part.op in ("opaque", "call")
-    }
-
-
 def mended(trial: Trial) -> Evidence | None:
     """Evidence of the first kind."""
     sides = trial.left, trial.right
     names = frozenset(part for node in walk(*sides) for part in (node, *node.args[:1]) if part.op == "name")
     cases: dict[tuple[Node, Node], Case] = {}
     for case in trial:
-        if case.context.trust <= Trust.STATED and _distance(case) <= 3:
+        if case.context.trust <= Trust.STATED and _distance(case)[0] <= 2 and _distance(case)[1] <= 5:
             cases.setdefault(case.sides, case)
     if not cases:
         return None
@@ -140,11 +197,13 @@ def mended(trial: Trial) -> Evidence | None:
     return None
 
 
-def _distance(case: Case) -> int:
-    """How many letters, and worse how many unknown terms, are on one side only."""
-    letters = unknowns(case.left) ^ unknowns(case.right)
+def _distance(case: Case) -> tuple[int, int]:
+    """How far a step is from an identity: in what occurs once and so cannot cancel, and on one side only."""
+    free = case.names
+    counts = Counter(n.args[0] if n.op == "call" else n for n in walk(*case.sides) if n.op == "call" or n in free)
+    once = sum(3 if node.op == "opaque" else 1 for node, count in counts.items() if count == 1)
     terms = unknown_terms(case.left) ^ unknown_terms(case.right)
-    return len(letters) + sum(3 if term.op == "opaque" else 1 for term in terms)
+    return once, len(unknowns(case.left) ^ unknowns(case.right)) + len(terms)
 
 
 def _few_points(case: Case) -> tuple[Probe, np.ndarray]:
@@ -170,12 +229,12 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
             return False
     if repair.kind == "index" and unknown_terms(case.left) != unknown_terms(case.right):
         return False
+    if repair.kind == "exponent" and ZERO in repair.new.args and (size < 14 or not all(map(unknowns, pair))):
+        return False
     if repair.new == ONE and repair.old not in unknowns(repair.side):
         return False
-    if lone and step.index == 0 and not any(f.strength == Strength.DECLARED for f in case.context.facts):
-        fact = case.context.chosen.get(lone[0])
-        if fact and is_trivial(trial, fact.applied(lone[0]) or ZERO, pair[lone[0] is trial.left]):
-            return False
+    if repeated(trial, case, pair):
+        return False
     if repair.kind == "exponent" and any(
         side.op == "name" and side not in case.context.chosen for side in lone
     ):
@@ -226,7 +285,7 @@ def closed(trial: Trial) -> Evidence | None:
     for case in firm:
         if all(node.op == "name" for node in case.context.chosen) and _is_calculation(trial, case):
             fullest = trial.case(
-                trial.contexts.build(trial.contexts.choice(Trust.STATED, 24, names_only=True))
+                trial.contexts.build(trial.contexts.choice(Trust.STATED, 0, names_only=True))
             )
             is_usable = fullest and np.any(fullest.differs) and not any(map(unknown_terms, fullest.sides))
             is_linked = fullest and len(fullest.names) < len(case.names) + len(fullest.context.chosen) - 1
@@ -243,7 +302,9 @@ def _is_calculation(trial: Trial, case: Case) -> bool:
         return False
     if any(unknowns(fact.head) <= names or _is_fixed_point(fact.head, names) for fact in trial.equations):
         return False
-    in_chain = len(trial.step.chain.signs) > 1
+    in_chain = len(trial.step.chain.signs) > 1 or any(
+        f.strength == Strength.DECLARED for f in case.context.facts
+    )
     if not names or has(left, *OPERATORS) or has(right, *OPERATORS):
         return in_chain or not names or not is_posed(trial)
     if not in_chain or is_posed(trial) or any(map(is_head, core(trial.left, trial.right))):

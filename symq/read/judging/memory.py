@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 from symq.read.chains import EQUALITIES, Chain
 from symq.read.conditions import Conditions
 from symq.read.judging.annotations import is_head
 from symq.read.tree import (
+    OPERATORS,
     Node,
     as_call,
     bind_indices,
     has,
     mentions,
+    number,
     relation,
     substitute,
+    sums_unknown_terms,
     unknowns,
     walk,
 )
@@ -67,11 +71,17 @@ class Fact:
     strength: Strength
     parameters: tuple[Node, ...] = ()
     conditional: bool = False
+    _applied: dict[Node, Node | None] = field(default_factory=dict, init=False)
 
     def applied(self, node: Node) -> Node | None:
         """The value of `node`, if this fact gives one."""
         if node == self.head:
             return self.value
+        if node not in self._applied:
+            self._applied[node] = self._instance(node)
+        return self._applied[node]
+
+    def _instance(self, node: Node) -> Node | None:
         if not self.parameters or node.op != "call" or not node.text.startswith(self.head.text):
             return None
         values = {}
@@ -93,7 +103,7 @@ class Fact:
         if order := len(node.text) - len(self.head.text):
             if self.head.parts[-1] not in self.parameters:
                 return None
-            value = Node("derivative", value, self.head.parts[-1], Node("number", text=str(order)))
+            value = Node("derivative", value, self.head.parts[-1], number(order))
         return substitute(value, {old: values[old] for old in changed})
 
 
@@ -176,16 +186,21 @@ class Memory:
         is_defined = (
             after in (":=", "\\equiv") or before == "=:" or (before == ":=" and not is_head(members[0][1]))
         )
+        if after == ":=" and at > 0 and any(index == at + 1 and side.op == "name" for index, side in members):
+            is_defined = False
         strength = Strength.DEFINITION if is_defined else strength
         origin = origins[min(at, len(origins) - 1)]
         values = [
             (index, value)
             for index, value in members
+            if not sums_unknown_terms(*bind_indices([value]))
             if head not in walk(value) and not (index < at and value.op == "name" and head.op == "name")
         ]
-        for index, value in sorted(values[-4:], key=lambda item: not is_head(item[1])):
+        for index, value in sorted(values[-4:], key=lambda item: _explicitness(item[1])):
             text = f"{texts[at]} = {texts[index]}"
             facts = [naming(head, value, text, origin, strength)]
+            if not chain.conditions:
+                facts += [naming(*pair, text, origin, strength) for pair in _instances(head, value)]
             if head.args and head.op != "call":
                 facts.append(naming(as_call(head), value, text, origin, strength))
             for fact in [replace(fact, conditional=bool(chain.conditions)) for fact in facts]:
@@ -217,6 +232,34 @@ class Memory:
         return sorted(
             found, key=lambda f: (abs(here.position - f.origin.position), f.origin.line, repr(f.head))
         )
+
+
+def _explicitness(value: Node) -> tuple[bool, bool, bool]:
+    return not is_head(value), not has(value, *OPERATORS), not has(value, "opaque")
+
+
+def _instances(head: Node, value: Node) -> Iterator[tuple[Node, Node]]:
+    """What a formula for `\\tau_i` says of `\\tau_1`, `\\tau_2` and `\\tau_3`."""
+    named = head.args[0] if head.op == "call" else head
+    index = next((arg for arg in named.args if arg.op == "name" and arg.text in ("i", "j", "k")), None)
+    if index is None or any(part.op in OPERATORS and part.args[1] == index for part in walk(value)):
+        return
+    for digit in "123":
+        pair = _renumbered(head, index, digit), _renumbered(value, index, digit)
+        if not any(mentions(node, index) for node in pair):
+            yield pair
+
+
+def _renumbered(node: Node, index: Node, digit: str) -> Node:
+    if node == index:
+        return number(digit)
+    if node.op not in ("name", "opaque"):
+        return Node(node.op, *(_renumbered(arg, index, digit) for arg in node.args), text=node.text)
+    text = re.sub(rf"_{index.text}(?![A-Za-z])", f"_{digit}", node.text)
+    if text == node.text or re.search(rf"(?<![A-Za-z]){index.text}(?![A-Za-z])", text):
+        return node
+    args = [_renumbered(arg, index, digit) for arg in node.args if node.op == "name" or arg != index]
+    return Node(node.op, *args, text=text, family=node.family)
 
 
 def _is_equation(left: Node, right: Node, links: int) -> bool:

@@ -24,7 +24,10 @@ Scope = Mapping[Node, Array]
 
 _MAX_AXES = 2
 _FUNCTIONS: dict[str, Callable[..., Array]] = {
-    **{name: getattr(np, name) for name in ["exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt", "sign", "log2", "log10"]},
+    **{
+        name: getattr(np, name)
+        for name in ["exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt", "sign", "log2", "log10"]
+    },
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{name: getattr(special, name) for name in ("erf", "erfc", "gamma", "digamma", "beta")},
     "log": lambda x, base=math.e: np.log(x) / np.log(base),
@@ -58,7 +61,7 @@ _CONSTANTS = {"pi": np.pi, "e": np.e, "i": 1j, "oo": np.inf}
 
 
 class Probe:
-    """Evaluates at fixed points, which `values` gives for each name. 
+    """Evaluates at fixed points, which `values` gives for each name.
 
     `work` counts the numbers computed, and `is_rough` says that some came from a numerical scheme.
     """

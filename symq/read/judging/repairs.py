@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from symq.read.tree import ONE, OPERATORS, Node, number
+from symq.read.tree import INFINITY, ONE, OPERATORS, Node, number
 
 _DIGITS = "1234567890"
 _BASES = ("name", "add", "call", "opaque", "function")
@@ -50,13 +50,13 @@ def _changes(
     above = parent.op if parent else ""
     is_exponent, is_base = (above == "pow" and place == at for at in (1, 0))
     is_end = (above in OPERATORS and place > 1) or above == "call"
+    if node == INFINITY:
+        return
     if above not in ("mul", "div", "neg") and not (above in OPERATORS and place == 0):
         yield (node.args[0] if node.op == "neg" else Node("neg", node)), "sign"
     if node.op == "number":
         for text in _respelt(node.text):
-            if (float(text) != 0 or is_end or (is_exponent and node.text == "1")) and not (
-                is_base and text == "1"
-            ):
+            if (float(text) != 0 or is_end or is_exponent) and not (is_base and text == "1"):
                 yield number(text), "exponent" if is_exponent else "digit"
     elif is_exponent or (is_end and node.op != "constant") or (parent and parent.text == "factorial"):
         kind = "exponent" if is_exponent else "digit"

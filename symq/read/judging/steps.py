@@ -49,6 +49,7 @@ class Step:
     restricted: frozenset[Node] = frozenset()
     prose: str = ""
     order: str = ""
+    notation: Notation = field(default_factory=Notation)
 
     @property
     def sign(self) -> str:
@@ -236,12 +237,12 @@ class _Reader:
         for index, origin in enumerate(origins):
             sign = chain.signs[index : index + 1]
             text = " ".join([texts[index], *(layout.text(s, s) for s in sign), *texts[index + 1 : index + 2]])
-            step = Step(origin, text.strip(), formula.section, chain, index, sides)
+            step = Step(origin, text.strip(), formula.section, chain, index, sides, notation=notation)
             step.problem = next(filter(None, [*problems[index : index + 2], unread]), "")
             step.conditions, step.restricted, step.prose = conditions, restricted, _sentence(formula)
             step.doubts = frozenset().union(*doubts[index : index + 2])
             if not step.problem and not in_prose and step.sign in EQUALITIES:
-                step.others = _other_readings(step, notation)
+                step.others = other_readings(step)
             yield step
 
     def _apply_waiting(self, formula: Formula, steps: list[Step]) -> None:
@@ -289,17 +290,19 @@ def _conditions(chain: Chain, notation: Notation) -> tuple[Conditions, frozenset
 
 def _is_usable(node: Node) -> bool:
     return not any(
-        part.op == "vague" or (part.op == "relation" and part.text not in ("=", "!=", "<", "<=", ">", ">="))
+        part.op == "vague"
+        or (node.text == "=" and part.text == "Abs")
+        or (part.op == "relation" and part.text not in ("=", "!=", "<", "<=", ">", ">="))
         for part in walk(node)
     )
 
 
-def _other_readings(step: Step, notation: Notation) -> list[tuple[Node, Node]]:
+def other_readings(step: Step) -> list[tuple[Node, Node]]:
     """The link with each doubt settled the other way, and with all of them."""
     doubts = sorted(step.doubts)[:_MAX_DOUBTS]
     found: dict[tuple[Node, Node], None] = {}
     for flipped in [*([doubt] for doubt in doubts), *([doubts] if len(doubts) > 1 else [])]:
-        other = replace(notation, flipped=frozenset(flipped))
+        other = replace(step.notation, flipped=frozenset(flipped))
         try:
             left, right = (
                 read_side(side, other)[0] for side in step.chain.sides[step.index : step.index + 2]

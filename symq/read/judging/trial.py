@@ -13,9 +13,9 @@ from symq.read.judging.domain import POINTS, Comparison, Domain, solved
 from symq.read.judging.memory import Fact, Memory, Strength
 from symq.read.judging.probe import Probe
 from symq.read.judging.steps import Step
-from symq.read.tree import OPERATORS, Node, bind_indices, has, substitute, unknowns
+from symq.read.tree import OPERATORS, Node, bind_indices, has, substitute, unknown_terms, unknowns
 
-_MAX_WORK = 6e7
+_MAX_WORK = 1e7
 _MAX_EQUATIONS = 5
 
 
@@ -113,10 +113,12 @@ class Trial:
     def equations(self) -> list[Fact]:
         """The equations nearby that tie the step's letters together, or would with one letter renamed."""
         here, names = self.step.origin, unknowns(self.left) | unknowns(self.right)
+        terms = unknown_terms(self.left) | unknown_terms(self.right)
         found = [
             fact
             for fact in self.memory.equations(names, here)
             if len(unknowns(fact.head) - names) <= 1 and not has(fact.head, *OPERATORS)
+            if unknown_terms(fact.head) <= terms
             if fact.origin.position < here.position or fact.origin.display <= here.display + 1
             if not Comparison(self.probe, *fact.head.args, np.ones(POINTS, bool)).holds  # type: ignore[call-arg,misc]
         ]

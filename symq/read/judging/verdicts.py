@@ -23,7 +23,7 @@ from symq.read.judging.steps import Step
 from symq.read.judging.trial import Case, Trial
 from symq.read.lower import to_sympy
 from symq.read.tree import (
-    INFINITY,
+    OPERATORS,
     ZERO,
     Node,
     Unreadable,
@@ -31,13 +31,14 @@ from symq.read.tree import (
     has,
     relation,
     substitute,
+    sums_unknown_terms,
+    unknown_terms,
     unknowns,
     walk,
 )
-from symq.read.vocabulary import COMPARISONS, words
+from symq.read.vocabulary import COMPARISONS
 from symq.verdict import Status, Verdict
 
-_BRANCHING = words("Abs Min Max sqrt floor ceiling sign asin acos atan log")
 _CHECK = "If it is meant to hold for all values, add `% symq: check`."
 _MAX_PREFERENCES = 8
 
@@ -109,30 +110,29 @@ class Judge:
         self.result = replace(self.result, derived=derived, printed=printed)
 
     def _judged(self) -> Result:
-        step = self.step
-        named = self._named()
+        step, named = self.step, self._named()
         trials = [Trial(step, pair, self.memory, named) for pair in (step.pair, *step.others)]
+        contexts = trials[0].contexts
         if step.order == "check":
             return self._demanded(trials[0])
-        if named and not any(
-            trials[0].contexts.build(trials[0].contexts.choice(Trust.STATED, 0, False)).chosen.get(n)
-            for n in [named]
-        ):
+        if named and named not in contexts.build(contexts.choice(Trust.STATED, 0)).chosen:
             return self._naming()
         excused = None
         for trial in trials:
             case = trial.holding()
             if case and case.context.trust == Trust.FIRM:
-                return self._confirmed(trial, case, named)
+                return self._confirmed(trial, case)
             if case and case.context.trust < Trust.REMOTE:
                 excused = excused or case
         if excused:
-            return self._needs(excused.context.facts, "let")
+            return self._naming() if named else self._needs(excused.context.facts, "let")
         return self._failing(trials, named)
 
     def _named(self) -> Node | None:
         """What the step gives a value to, if it looks like a naming."""
         left, right = self.step.pair
+        if any(side.op == "function" for pair in self.step.others for side in pair):
+            return None
         if self.step.index == 0 and is_head(left) and left not in walk(right):
             return left
         is_last = len(self.step.chain.signs) == 1
@@ -144,12 +144,10 @@ class Judge:
         return self._skip("a naming: it gives a value, which later steps may use")
 
     def _needs(self, facts: list[Fact], verb: str) -> Result:
-        facts = [fact for fact in facts if fact.strength < Strength.DEFINITION]
-        stated = listed(
-            [f"{fact.text} (line {fact.origin.line})" for fact in facts] or ["an earlier definition"]
-        )
+        facts = [fact for fact in facts if fact.strength < Strength.DECLARED]
+        stated = listed([f"{fact.text} (line {fact.origin.line})" for fact in facts])
         notes = " and ".join(f"`% symq: {verb} {fact.text}`" for fact in facts)
-        return self._skip(f"it needs {stated}", notes and f"Add {notes}.")
+        return self._skip(f"it needs {stated}", f"Add {notes}.")
 
     def _ask(self, trial: Trial, sides: tuple[Node, Node], conditions: list[Node]) -> Verdict:
         lowered = [to_sympy(node, trial.domain.symbol) for node in (*sides, *conditions)]
@@ -176,21 +174,18 @@ class Judge:
         )
 
     def _undecided(self, verdict: Verdict) -> Result:
+        if needed := re.search(r"convergence needs (.*?)(?: \(it |;|$)", verdict.explanation):
+            return self._skip(f"it converges only where {needed[1]}", f"Add `% symq: assume {needed[1]}`.")
         if "converge" in verdict.explanation:
-            condition = re.search(
-                r"(?:needs?|where|when|if|for|assume)\s+`?([^`;]*[<>][^`;]*)", verdict.explanation
-            )
-            advice = f"Add `% symq: assume {condition[1].strip(' .') if condition else '...'}`"
-            return self._skip(verdict.explanation, advice + ("." if condition else " with the condition."))
+            return self._skip("it does not converge for all values", "Say which with `% symq: assume ...`.")
+        reason = verdict.explanation.partition("; try")[0]
         return self._skip(
-            f"undecided: {verdict.explanation}", "Narrow its letters with `% symq: assume ...`."
+            f"undecided: {reason}", "Narrow its letters with `% symq: assume ...`, or allow more time."
         )
 
     def _demanded(self, trial: Trial) -> Result:
         """A step that an annotation says must hold."""
-        formal = trial.contexts.build(
-            lambda node, depth: trial.contexts.latest(node, Trust.FIRM, Strength.DEFINITION)
-        )
+        formal = trial.contexts.build(trial.contexts.definitions)
         held = trial.holding() if self.step.sign in EQUALITIES else None
         case = held if held and held.context.trust == Trust.FIRM else trial.case(formal)
         if case is None:
@@ -207,13 +202,12 @@ class Judge:
             return self._undecided(verdict)
         return self._verdict(trial, case, verdict, case.conditions)
 
-    def _confirmed(self, trial: Trial, case: Case, named: Node | None) -> Result:
+    def _confirmed(self, trial: Trial, case: Case) -> Result:
         """A step that holds at the probe's points."""
-        fact = case.context.chosen.get(named) if named else None
-        if named and fact and fact.strength < Strength.DECLARED:
-            other = trial.right if named == self.step.pair[0] else trial.left
-            if evidence.is_trivial(trial, fact.applied(named) or ZERO, other):
-                return self._skip(f"it repeats line {fact.origin.line}")
+        if fact := evidence.repeated(trial, case, (trial.left, trial.right)):
+            return self._skip(f"it repeats line {fact.origin.line}")
+        if any(map(sums_unknown_terms, case.sides)):
+            return self._unknown(unknown_terms(case.left) | unknown_terms(case.right))
         conditions = case.conditions
         verdict = self._ask(trial, case.sides, conditions)
         granted = [node for node in proper(case.sides) if np.all(case.probe.holds(node)[case.valid])]
@@ -237,78 +231,51 @@ class Judge:
         plain = next(iter(trial), None)
         if plain is None:
             raise TooLarge
-        balanced = not any(map(is_head, step.pair)) and evidence.unknown_terms(
-            plain.left
-        ) == evidence.unknown_terms(plain.right)
         blind = None
-        if balanced and not np.any(plain.valid):
+        if not np.any(plain.valid) and not named and not any(map(unknown_terms, plain.sides)):
             blind = self._ask(trial, plain.sides, plain.conditions)
             if blind:
                 return self._verdict(trial, plain, blind, plain.conditions)
-        if reason := self._caution():
+        if reason := evidence.caution(step):
             return self._skip(f"it does not hold as it is read, but {reason}", _CHECK)
         cases = [case for each in trials for case in each if case.context.trust < Trust.REMOTE]
         if any(evidence.is_rounded(case) for case in cases):
             return self._skip("it holds up to rounding")
-        branches = any(
-            n.text in _BRANCHING or (n.op == "pow" and has(n.args[1], "div")) for n in walk(*plain.sides)
-        )
-        declared = all(map(trial.domain.is_declared, plain.names))
-        if branches and not declared and any(case.agreed > 2 for case in cases):
-            return self._partly()
-        for fact in trial.equations:
+        if evidence.has_branches(plain) and any(case.agreed > 2 for case in cases):
+            if plain.agreed <= 2 or not all(map(trial.domain.is_declared, plain.names)):
+                return self._partly()
+            return self.refuted(trial, evidence.Evidence(plain))
+        if (guess := evidence.excuse(plain)) and not all(map(trial.domain.is_declared, plain.names)):
+            return self._skip(f"it holds if {guess}", "Say so with `% symq: assume ...`.")
+        found = evidence.found(trials)
+        is_light = not any(has(side, *OPERATORS) for side in plain.sides) and len(step.chain.signs) > 1
+        for fact in trial.equations if found or is_light else []:
             if trial.holds_on(fact.head):
                 return self._needs([fact], "assume")
-        for seek in (evidence.mended, evidence.offset, evidence.closed):
-            for each in trials if seek is evidence.mended else trials[:1]:
-                if found := seek(each):
-                    return self.refuted(each, found)
-        if branches and declared and plain.agreed > 2:
-            return self.refuted(trial, evidence.Evidence(plain))
+        if found:
+            return self.refuted(*found)
         if blind is not None and blind.status == Status.UNDECIDED:
             return self._undecided(blind)
         return self._unexplained(trial, plain, named)
 
-    def _caution(self) -> str:
-        """Why a step that fails may not be what the author means, whatever the evidence."""
-        step = self.step
-        if step.chain.caution:
-            return step.chain.caution
-        if step.restricted & (unknowns(step.pair[0]) | unknowns(step.pair[1])):
-            return "it has a condition that symq cannot use"
-        if re.search(r"contradict|absurd|impossible", step.prose) and not any(map(unknowns, step.pair)):
-            return "the text calls it a contradiction"
-        if (
-            INFINITY in step.pair
-            or (all(
-                side.op in ("number", "constant")
-                for side in step.pair
-                if side.text.isalnum() or side.op != "number"
-            )
-            and not any("." in side.text for side in step.pair))
-        ):
-            return "it is no calculation"
-        for node in walk(*step.pair):
-            if any(factor.text in ("d", "Delta") for factor in node.args[:-1] if node.op == "mul"):
-                return "d or Δ may be an operator"
-        return ""
+    def _unknown(self, terms: set[Node]) -> Result:
+        text = min(terms, key=lambda term: (len(term.text), term.text)).text.removesuffix("_")
+        example = f"{text}(x)" if text.isalnum() else text
+        return self._skip(f"it needs to know {text}", f"Give it a value with `% symq: let {example} = ...`.")
 
     def _unexplained(self, trial: Trial, plain: Case, named: Node | None) -> Result:
-        if named:
+        left = self.step.pair[0]
+        if named or (self.step.index == 0 and left.op == "pow" and is_head(left.args[0])):
             return self._naming()
-        if terms := evidence.unknown_terms(plain.left) ^ evidence.unknown_terms(plain.right):
-            text = min(term.text for term in terms).removesuffix("_")
-            advice = f"Give it a value with `% symq: let {text}{'' if '[' in text else '(...)'} = ...`."
-            return self._skip(f"it needs to know {text}", advice)
-        lonely = sorted(node.text for node in unknowns(plain.left) ^ unknowns(plain.right))
+        if terms := unknown_terms(plain.left) ^ unknown_terms(plain.right):
+            return self._unknown(terms)
         if len(self.step.chain.signs) == 1 or evidence.is_posed(trial):
             return self._skip("an equation to be solved, or a condition: it is no identity", _CHECK)
-        if lonely:
-            advice = f"Say what it is with `% symq: let {lonely[0]} = ...`."
+        if lonely := sorted(node.text for node in unknowns(plain.left) ^ unknowns(plain.right)):
+            advice = f"Say what one of them is with `% symq: let {lonely[0]} = ...`."
             return self._skip(f"it needs a relation for {listed(lonely[:4])}", advice)
-        return self._skip(
-            "it needs a relation that symq has not been given", "Add it with `% symq: assume ...`. " + _CHECK
-        )
+        advice = f"Give the relation with `% symq: assume ...`. {_CHECK}"
+        return self._skip("it needs a relation that symq has not been given", advice)
 
     def refuted(self, trial: Trial, found: evidence.Evidence) -> Result:
         """Seek a witness that the author would accept: the checker's own, or else the probe's point."""

@@ -137,7 +137,9 @@ class Stream:
                 self._branch()
             elif name == "\\ifmmode":
                 taken, ended = self._branch()
-                self.push(taken if ended else [*taken, *self._branch()[0][:0]])
+                if not ended:
+                    self._branch()
+                self.push(taken)
             else:
                 break
         return token
