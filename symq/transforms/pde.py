@@ -21,10 +21,12 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.solvers.solveset import NonlinearError
 
 from symq.decide.claim import as_expression
 from symq.errors import InputError
@@ -62,7 +64,9 @@ class BoundaryProblem:
         """The left side of a boundary condition `... = 0`, with the values `at` put into its coefficients."""
         values = as_mapping(at or {})
         condition = self._conditions[self._index(boundary)]
-        return _collect(condition, self.unknown, lambda coefficient: coefficient.xreplace(values))
+        return condition.xreplace(
+            values | {jet: jet for jet in [self.unknown, *condition.atoms(sp.Derivative)]}
+        )
 
     def face(self, boundary: int, variable: sp.Symbol) -> sp.Expr:
         """The value of one coordinate along a boundary, in terms of the others."""
@@ -145,8 +149,8 @@ class BoundaryProblem:
     ) -> BoundaryProblem:
         result = copy.copy(self)
         result.unknown = unknown
-        result.equation = _collect(rewrite(self.equation), unknown, tidy)
-        result._conditions = tuple(_collect(rewrite(left), unknown, tidy) for left in self._conditions)
+        result.equation = _collect(rewrite(self.equation), unknown)
+        result._conditions = tuple(_collect(rewrite(left), unknown) for left in self._conditions)
         result._faces = tuple(tidy(face.xreplace(values)) for face in self._faces)
         result.origin = {v: tidy(value.xreplace(values)) for v, value in self.origin.items()}
         result.weight = self.weight.xreplace(values).replace(sp.exp, lambda power: sp.exp(tidy(power)))
@@ -182,19 +186,29 @@ def _derivatives(left: sp.Expr, unknown: sp.Expr) -> list[sp.Derivative]:
     return [derivative for derivative in left.atoms(sp.Derivative) if derivative.expr == unknown]
 
 
-def _collect(left: sp.Expr, unknown: sp.Expr, finish: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-    """`left` with one term for each derivative of the unknown, its coefficient passed through `finish`."""
-    names = {jet: sp.Dummy() for jet in [unknown, *_derivatives(left, unknown)]}
-    jets = {name: jet for jet, name in names.items()}
-    terms: dict[sp.Expr, sp.Expr] = {}
-    for term in sp.Add.make_args(sp.expand_mul(left.xreplace(names))):
-        coefficient, jet = term.as_independent(*jets, as_Add=False)
-        terms[jet] = terms.get(jet, sp.S.Zero) + coefficient
-    return sp.Add(*(finish(coefficient) * jet.xreplace(jets) for jet, coefficient in terms.items()))
+def _collect(left: sp.Expr, unknown: sp.Expr) -> sp.Expr:
+    """`left` with one term, and a tidy coefficient, for each derivative of the unknown."""
+    terms: dict[sp.Expr, list[sp.Expr]] = {}
+
+    def gather(coefficient: sp.Expr, part: sp.Expr) -> None:
+        factors, rest = sp.sift(sp.Mul.make_args(part), lambda factor: factor.has(unknown), binary=True)
+        coefficient *= sp.Mul(*rest)
+        if len(factors) == 1 and factors[0].is_Add:
+            for term in factors[0].args:
+                gather(coefficient, term)
+        else:
+            terms.setdefault(sp.Mul(*factors), []).append(coefficient)
+
+    gather(sp.S.One, left)
+    return sp.Add(*(tidy(sp.Add(*coefficients)) * jet for jet, coefficients in terms.items()))
 
 
 def _solve(equations: list[sp.Expr], variables: list[sp.Symbol], what: str) -> dict[Any, Any]:
     """The one solution. The variables are solved for as mere reals, whatever their Symbols assume."""
+    with suppress(NonlinearError):
+        matrix, right = sp.linear_eq_to_matrix(equations, variables)
+        if (determinant := tidy(matrix.det(method="berkowitz"))) != 0:
+            return dict(zip(variables, map(tidy, matrix.adjugate() * right / determinant), strict=True))
     free = {variable: sp.Dummy(real=True) for variable in variables}
     try:
         solutions = sp.solve(

@@ -60,6 +60,7 @@ def change_variables(integral: sp.Integral, mapping: Mapping[Any, Any], *limits:
     return sp.Integral(sp.powsimp(sp.expand_power_base(integrand * stretch), combine="exp"), *region)
 
 
+@sp.cacheit
 def _factored(expression: sp.Expr) -> sp.Expr:
     """Each sum in `expression` as a product, so that roots of squares and common factors go."""
     return expression.replace(lambda e: e.is_Add, tidy)
@@ -86,6 +87,7 @@ def _guard(old: list[Any], mapping: Mapping[Any, Any], stretch: sp.Expr, new: li
     )
 
 
+@sp.cacheit
 def _quadrature(integrand: sp.Expr, region: Any) -> float:
     """A rough value by Gauss-Legendre rules on two grids; nan where they disagree or cannot be formed."""
     variables = [limit[0] for limit in region]

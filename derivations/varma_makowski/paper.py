@@ -1,0 +1,26 @@
+"""The derivation, and the letters that its sections share."""
+
+from sympy import Function, Symbol, symbols
+
+import symq
+
+d = symq.Derivation(
+    "varma-makowski",
+    title="Heavy traffic limits for fork-join queues",
+    source="Subir Varma and Armand M. Makowski, Heavy traffic limits for fork-join queues, "
+    "Systems Research Center, University of Maryland",
+    note="The text is a machine transcription of a draft, so a fault may be the transcription's. "
+    "Limit theorems and stochastic orderings are cited, not checked.",
+)
+
+sigma0, sigma, c, a, alpha, lam, mu = symbols("sigma_0 sigma c a alpha lambda mu", positive=True)
+x, y, z, r, t, u = symbols("x y z r t u", positive=True)
+K, k, n = symbols("K k n", positive=True, integer=True)
+beta = Symbol("beta", nonnegative=True)
+theta = Symbol("theta", real=True)
+Phi = Function("Phi")
+
+
+def each(letter, K):
+    """The positive symbols letter_1, ..., letter_K."""
+    return symbols(f"{letter}_1:{K + 1}", positive=True)

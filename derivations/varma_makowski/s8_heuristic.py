@@ -1,0 +1,89 @@
+"""Section 8 and the appendix: a quadratic in beta through the three solved cases."""
+
+from sympy import Eq, Function, Integral, Limit, S, Symbol, exp, factorial, gamma, interpolate, oo, pi, sqrt
+
+from symq.models import HeavyTrafficForkJoin
+
+from .paper import beta, c, d, lam, mu, n, sigma, sigma0, z
+from .s7c_moments import INTERCHANGE, P_n, gap, limit, moment, three_halves
+
+M_n, T_n, T_K = Function("M_n"), Function("T^{(n)}")(lam), Function("T_K")(lam)
+FIRST = {"n": range(1, 5)}
+
+
+def near_saturation(n, sigma0, sigma):
+    return HeavyTrafficForkJoin(sigma0, sigma, c).response_moment(n).subs(c, gap)
+
+
+def heavy(expression):
+    return Limit(expression, lam, mu, "-")
+
+
+d.section("8. A heuristic formula for general beta")
+d.claim(
+    "8.1",
+    lambda n: heavy((mu - lam) ** n * near_saturation(n, 0, sigma)),
+    factorial(n) * (sigma**2 * mu**2 / 2) ** n * (2 - 1 / S(2) ** n),
+    quantity=heavy((mu - lam) ** n * T_n),
+    over=FIRST,
+    note=INTERCHANGE + " The text calls sigma_0 and sigma variances; they are standard deviations.",
+)
+d.claim(
+    "8.2",
+    lambda n: heavy((mu - lam) ** n * near_saturation(n, sigma, sigma)),
+    limit,
+    quantity=heavy((mu - lam) ** n * T_n),
+    over=FIRST,
+)
+synchronised = factorial(n) * (sigma0**2 * mu**2 / 2) ** n
+d.erratum(
+    "8.3",
+    printed=Eq(heavy((mu - lam) * T_K), synchronised),
+    correction=Eq(heavy((mu - lam) ** n * T_n), synchronised),
+    where={T_K: near_saturation(1, sigma0, 0), T_n: near_saturation(n, sigma0, 0)},
+    over=FIRST,
+    note="The printed left side is that of the mean, so the equation holds for n = 1 only.",
+)
+general = M_n(beta) * ((sigma**2 + sigma0**2) / 2 * mu**2) ** n
+d.erratum(
+    "8.4",
+    printed=Eq(heavy((mu - lam) * T_n), general),
+    correction=Eq(heavy((mu - lam) ** n * T_n), general),
+    where={
+        T_n: Symbol("M", positive=True) * ((sigma**2 + sigma0**2) / (2 * gap)) ** n,
+        M_n(beta): Symbol("M", positive=True),
+    },
+    over=FIRST,
+    note="Without the power n the limit is infinite for n > 1. By the scaling (7.3), the n-th moment is a "
+    "number M, which depends on beta alone, divided by a^n.",
+)
+independent = factorial(n) * (2 - 1 / S(2) ** n)
+solved = gamma(n + three_halves) * sqrt(3 / pi) * (sqrt(3) / 2) ** n * P_n
+d.claim("8.5a", Integral(z**n * ((1 - exp(-z)) ** 2).diff(z), (z, 0, oo)), independent, quantity=M_n(0))
+d.claim("8.5b", moment * (c / sigma**2) ** n, solved, quantity=M_n(S.Half))
+d.claim("8.5c", Integral(z**n * exp(-z), (z, 0, oo)), factorial(n), quantity=M_n(1))
+d.claim(
+    "8.6",
+    interpolate([(0, Symbol("A")), (S.Half, Symbol("B")), (1, Symbol("C"))], beta).subs(
+        {Symbol("A"): independent, Symbol("B"): solved, Symbol("C"): factorial(n)}
+    ),
+    independent
+    + (4 * solved - factorial(n) * (7 - 3 / S(2) ** n)) * beta
+    + (2 * factorial(n) * (3 - 1 / S(2) ** n) - 4 * solved) * beta**2,
+    quantity=M_n(beta),
+    assume=beta <= 1,
+    note="The first factor of (8.6) is the quadratic through (8.5a) to (8.5c). It is an approximation, not "
+    "the limit that the equals sign suggests: at beta = 0.9 its mean is 1.095, and the exact one 1.180.",
+)
+d.export(
+    "heuristic_moment", "8.6", [n, beta], description="The paper's quadratic approximation of M_n(beta)."
+)
+
+d.section("Appendix A")
+d.define("Definition A1", note="The strong stochastic order and the increasing convex order.")
+d.define(
+    "Definition A2", note="Association: increasing functions of the variables are positively correlated."
+)
+d.define("Definition A3", note="Independent versions: independent processes with the same marginal laws.")
+d.cite("Lemma A1", "a standard fact on the maximum of associated variables")
+d.cite("Lemma A2", "standard closure properties of association")
