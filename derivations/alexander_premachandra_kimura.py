@@ -85,8 +85,8 @@ d = symq.Derivation(
     title="Transient and Asymptotic Analysis of Synchronization Processes in Assembly-Like Queues",
     source="David R. Alexander, I. M. Premachandra and Toshikazu Kimura, Proceedings of IMECS 2009, vol. II",
     note="The text checked is a machine transcription, so a fault may be the transcription's. The paper "
-    "gives no proofs. Its numbered formulas all hold; some conclusions drawn from them do not: see the last "
-    "section.",
+    "gives no proofs. Its numbered formulas all hold; some conclusions drawn from them do not: see "
+    "section 5.",
 )
 
 d.section("1 Introduction")
@@ -102,26 +102,13 @@ law = exp(-(a + b) * t) * (
 )
 d.claim("2", at_least(p) - at_least(p + 1), law, quantity=P(Eq(S, p)))
 d.claim(
-    "2: summed",
-    law,
-    (
-        exp(-(a + b) * t) * (a * b * t**2) ** p
-        + exp(-b * t) * (b * t) ** p * lowergamma(p + 1, a * t)
-        + exp(-a * t) * (a * t) ** p * lowergamma(p + 1, b * t)
-    )
-    / factorial(p) ** 2,
-    quantity=P(Eq(S, p)),
-    note="Not in the paper: the two series are incomplete gamma functions.",
-)
-d.claim(
     "2: not Poisson",
-    2 * queue.pmf(0, t) * queue.pmf(2, t) < queue.pmf(1, t) ** 2,
-    where={a: 1, b: 1, t: 1},
-    note="For a Poisson law the two sides would be equal.",
+    2 * P(Eq(S, 0)) * P(Eq(S, 2)) < P(Eq(S, 1)) ** 2,
+    where={P(Eq(S, k)): AssemblyQueue(1, 1).pmf(k, 1).expand() for k in range(3)},
+    note="At a = b = t = 1. For a Poisson law the two sides would be equal.",
 )
-d.export("pmf", "2: summed", [p, a, b, t], description="The probability of p pairs by time t.")
 
-d.section("2 The synchronized process: mean and variance", where=closed_forms(a, b))
+d.section("2 The synchronized process: mean and variance")
 d.cite(
     "Proposition 1", "A Poisson count N of mean x has E[N g(N)] = x E[g(N + 1)]; (3) is derived by that rule."
 )
@@ -133,44 +120,6 @@ d.claim(
     quantity=E(S),
     note="The two terms are not rates weighted by their chances, as the text has it: the rate of pairing at "
     "time t is b P(A_t > B_t) + a P(B_t > A_t).",
-)
-d.claim(
-    "3: law of the excess",
-    Sum(poisson(n + k, a * t) * poisson(n, b * t), (n, 0, oo)),
-    exp(-(a + b) * t) * (a / b) ** (k / 2) * besseli(k, 2 * sqrt(a * b) * t),
-    quantity=P(Eq(A, B + k)),
-    note="Not in the paper: Skellam's law, which brings in the Bessel functions.",
-)
-d.define(
-    "3: H",
-    H,
-    Piecewise((half, Eq(a, b)), (integral / (2 * pi), True)),
-    note="Not in the paper: the chance that the slower stream is ahead, a tie counting one half. With "
-    "Skellam's law it gives each probability in (3) and (5).",
-)
-d.claim(
-    "3: H by the forward equation",
-    (b - a) / 2 * queue.excess_pmf(0, t),
-    integral.diff(t) / (2 * pi),
-    quantity=Derivative(H, t),
-    assume=[a > b],
-    note="H starts at 1/2, and the excess A_t - B_t steps up at rate a and down at rate b.",
-)
-I0, I1 = (besseli(order, 2 * sqrt(a * b) * t) for order in (0, 1))
-d.define(
-    "3: X",
-    X,
-    t * exp(-(a + b) * t) * ((a + b) / 2 * I0 + sqrt(a * b) * I1) - abs(a - b) * t * H,
-    note="Not in the paper: the mean number of items of the slower stream that wait for a partner.",
-)
-d.claim("3: as one integral", mean, Min(a, b) * t - X, quantity=E(S))
-d.export("mean", "3: as one integral", [a, b, t], description="The mean number of pairs by time t.")
-d.claim(
-    "3: simulation",
-    lambda: symq.simulate.assembly_queue(1, 1.5, 4, seed=1).mean(),
-    mean,
-    quantity=E(S),
-    where={a: 1, b: 1.5, t: 4},
 )
 
 d.cite(
@@ -191,15 +140,6 @@ d.export("mean_equal_rates", "4", [a, t], description="The mean number of pairs 
 d.cite("Proposition 3", "The rule of Proposition 1, used twice, gives the second moment; (5) is derived so.")
 variance = (b * t) ** 2 * P(A >= B + 2) + (a * t) ** 2 * P(B >= A + 3) + E(S) - E(S) ** 2
 d.claim("5", moment(2) - moment(1) ** 2, variance, quantity=V(S), where={E(S): mean})
-d.claim(
-    "5: as one integral",
-    variance,
-    Min(a, b) * t + abs(a - b) * t * (H - X) - (a + b) * t / 2 * exp(-(a + b) * t) * I0 - X**2,
-    quantity=V(S),
-    where={E(S): mean},
-    note="Not in the paper. The terms of order t^2, which cancel in (5), are gone.",
-)
-d.export("variance", "5: as one integral", [a, b, t], description="The variance of the number of pairs.")
 
 d.cite("Proposition 4", "The symmetry of Proposition 2 again; (6) is derived from (5) by it.")
 variance_equal = (
@@ -329,4 +269,68 @@ d.cite(
     note="The claim, also in the abstract, that equal rates cut the variance of the queue by a third holds "
     "only early on, while fewer pairs are being made. At a = b = 1/2 and service rate 1, the Markov chain of "
     "the excess and the queue gives 0.59, 0.82 and 0.94 times the M/M/1 variance at t = 20, 100 and 1000.",
+)
+
+d.section("Beyond the paper: forms for computing")
+d.claim(
+    "Law, summed",
+    law,
+    (
+        exp(-(a + b) * t) * (a * b * t**2) ** p
+        + exp(-b * t) * (b * t) ** p * lowergamma(p + 1, a * t)
+        + exp(-a * t) * (a * t) ** p * lowergamma(p + 1, b * t)
+    )
+    / factorial(p) ** 2,
+    quantity=P(Eq(S, p)),
+    note="The two series are incomplete gamma functions.",
+)
+d.export("pmf", "Law, summed", [p, a, b, t], description="The probability of p pairs by time t.")
+d.claim(
+    "Law of the excess",
+    Sum(poisson(n + k, a * t) * poisson(n, b * t), (n, 0, oo)),
+    exp(-(a + b) * t) * (a / b) ** (k / 2) * besseli(k, 2 * sqrt(a * b) * t),
+    quantity=P(Eq(A, B + k)),
+    note="Skellam's law, which brings in the Bessel functions.",
+)
+d.define(
+    "H",
+    H,
+    Piecewise((half, Eq(a, b)), (integral / (2 * pi), True)),
+    note="The chance that the slower stream is ahead, a tie counting one half. With "
+    "Skellam's law it gives each probability in (3) and (5).",
+)
+d.claim(
+    "H by the forward equation",
+    (b - a) / 2 * queue.excess_pmf(0, t),
+    integral.diff(t) / (2 * pi),
+    quantity=Derivative(H, t),
+    assume=[a > b],
+    note="H starts at 1/2, and the excess A_t - B_t steps up at rate a and down at rate b.",
+)
+I0, I1 = (besseli(order, 2 * sqrt(a * b) * t) for order in (0, 1))
+d.define(
+    "X",
+    X,
+    t * exp(-(a + b) * t) * ((a + b) / 2 * I0 + sqrt(a * b) * I1) - abs(a - b) * t * H,
+    note="The mean number of items of the slower stream that wait for a partner.",
+)
+d.claim("Mean by one integral", mean, Min(a, b) * t - X, quantity=E(S), where=closed_forms(a, b))
+d.export("mean", "Mean by one integral", [a, b, t], description="The mean number of pairs by time t.")
+d.claim(
+    "Mean against simulation",
+    lambda: symq.simulate.assembly_queue(1, 1.5, 4, seed=1).mean(),
+    Min(a, b) * t - X,
+    quantity=E(S),
+    where={a: 1, b: 1.5, t: 4},
+)
+d.claim(
+    "Variance by one integral",
+    variance,
+    Min(a, b) * t + abs(a - b) * t * (H - X) - (a + b) * t / 2 * exp(-(a + b) * t) * I0 - X**2,
+    quantity=V(S),
+    where=closed_forms(a, b) | {E(S): mean},
+    note="The terms of order t^2, which cancel in (5), are gone.",
+)
+d.export(
+    "variance", "Variance by one integral", [a, b, t], description="The variance of the number of pairs."
 )
