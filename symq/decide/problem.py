@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -12,10 +13,11 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 
-from symq.decide.claim import exact, has_rounded_float
-from symq.decide.domain import Domain, both, compared, domain_of, relation
+from symq.decide.calculus import closed_form
+from symq.decide.claim import exact, has_rounded_float, is_condition
+from symq.decide.domain import BINDERS, Domain, both, compared, domain_of, relation
 from symq.decide.points import Sampler
-from symq.decide.terms import divisors
+from symq.decide.terms import Trail, Unknown, divisors
 from symq.errors import AssumptionError, InputError
 
 
@@ -31,9 +33,8 @@ class Problem:
 
 def allowed(conditions: tuple[sp.Basic, ...], statement: sp.Basic = sp.true) -> Domain:
     """The domain of the assumptions. A symbol that stands in an inequality is real."""
-    plain = tuple(
-        part for condition in conditions for part in sp.ordered(sp.And.make_args(_plain(condition)))
-    )
+    derived = (on_sides(_plain(condition), _differentiated) for condition in conditions)
+    plain = tuple(part for condition in derived for part in sp.ordered(sp.And.make_args(condition)))
     everything = [*plain, *([] if isinstance(statement, sp.Eq) else [statement])]
     domain = domain_of(plain, frozenset(x for condition in everything for x in compared(condition)))
     if domain.is_empty:
@@ -59,7 +60,7 @@ def prepare(statement: sp.Basic, conditions: tuple[sp.Basic, ...]) -> Problem:
     useful = [
         relation(d, "!=")
         for d in dict.fromkeys(nonzero)
-        if not d.has(sp.Sum, sp.Integral, sp.Limit, sp.Product)
+        if not d.has(*BINDERS)
     ]
     # With many divisors the conditions would slow z3 more than they help.
     defined = domain.given(*[c for c in useful[:6] if c.lhs.is_rational_function() and not c.lhs.is_positive])
@@ -71,6 +72,13 @@ def on_sides(condition: sp.Basic, change: Callable[[Any], Any]) -> sp.Basic:
     if isinstance(condition, Relational | BooleanFunction):
         return condition.func(*(on_sides(part, change) for part in condition.args), evaluate=False)
     return change(condition)
+
+
+def _differentiated(side: sp.Basic) -> sp.Basic:
+    if side.has(sp.Derivative) and not side.has(*BINDERS):
+        with suppress(Unknown):
+            return closed_form(side, Domain(), Trail())
+    return side
 
 
 def _plain(condition: sp.Basic) -> sp.Basic:
@@ -92,6 +100,8 @@ def _plain_part(part: sp.Basic) -> sp.Basic:
     if not isinstance(part, sp.Expr) and part not in (sp.true, sp.false):
         raise InputError(f"{part} is not a condition that symq knows; write it with <, <=, Eq or Ne")
     part = exact(part)
+    if any(is_condition(argument) for call in part.atoms(AppliedUndef) for argument in call.args):
+        part = part.replace(lambda e: isinstance(e, AppliedUndef), lambda e: e.func(*map(_as_event, e.args)))
     if part.has(sp.Indexed):
         part = part.replace(lambda e: isinstance(e, sp.Indexed), _as_call)
     if any(not symbol.is_commutative or not symbol.is_Symbol for symbol in part.free_symbols) or part.has(
@@ -101,6 +111,11 @@ def _plain_part(part: sp.Basic) -> sp.Basic:
             f"{part} is not a number: matrices, operators, random variables and O() are not supported"
         )
     return part
+
+
+def _as_event(argument: sp.Basic) -> sp.Expr:
+    """The event in P(X < Y) is a name made of its parts, not a condition to decide."""
+    return sp.Function(type(argument).__name__)(*map(_as_event, argument.args)) if is_condition(argument) else argument
 
 
 def _as_call(entry: sp.Indexed) -> AppliedUndef:

@@ -119,6 +119,8 @@ def _hyper(field: Field, above: sp.Tuple, below: sp.Tuple, z: sp.Expr) -> sp.Exp
         return _limit_function(field, below[0], z)
     if shape == (1, 1) and field.same(below[0], 2 * above[0]) and _is_regular(below[0], domain):
         return field.element(sp.exp(z / 2) * sp.hyper([], [above[0] + _HALF], z**2 / 16))
+    if shape == (1, 1) and above[0] == 1 and domain.shows(below[0], ">") and domain.is_generic(z):
+        return field.element(1 + z ** (1 - below[0]) * sp.exp(z) * sp.lowergamma(below[0], z))
     if (above, below) == ((1, 1), (2,)) and domain.is_generic(z):
         return field.element(-sp.log(1 - z) / z)
     if shape == (2, 1) and field.same(z, 1):

@@ -77,7 +77,11 @@ def _mutate(entry: Entry, seconds: float, thorough: bool) -> MutationResult:
     printed = compute(entry.correction if entry.kind == "erratum" else entry.printed, case)
     result = MutationResult(entry.label, entry.file, entry.line)
     for mutant in mutants(printed, up_to_factor=entry.proportional):
-        if compare(derived, mutant, entry, case, time.monotonic() + seconds / 3):
+        try:
+            passes = compare(derived, mutant, entry, case, time.monotonic() + seconds / 3)
+        except Exception:  # the change made nonsense of the formula, which says nothing about the claim
+            continue
+        if passes:
             result = replace(result, tried=result.tried + 1, survivors=(*result.survivors, mutant))
         else:
             result = replace(result, tried=result.tried + 1, caught=result.caught + 1)

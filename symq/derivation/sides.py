@@ -147,7 +147,18 @@ def _at_once(expr: sp.Basic, where: Mapping[Any, Any]) -> sp.Basic:
 
 def _put(expr: sp.Basic, key: Any, value: Any) -> sp.Basic:
     if isinstance(key, UndefinedFunction):
-        return expr.replace(key, value)
+        return expr.replace(key, lambda *arguments: _call(value, arguments))
     if key.is_Symbol and key not in expr.free_symbols:
         return expr
-    return expr.subs(key, value) if expr.has(*_BINDERS) else expr.xreplace({key: value})
+    if not expr.has(*_BINDERS) or (not key.is_Symbol and not expr.has(sp.Derivative)):
+        return expr.xreplace({key: value})
+    return expr.subs(key, value)
+
+
+def _call(function: Any, arguments: tuple[Any, ...]) -> sp.Basic:
+    """Calling a Lambda replaces blindly, which fails where its body has a derivative in its variable."""
+    if isinstance(function, sp.Lambda) and function.has(sp.Derivative) and len(arguments) in function.nargs:
+        fresh = [sp.Dummy() for _ in arguments]
+        body = function.expr.xreplace(dict(zip(function.variables, fresh, strict=True)))
+        return body.subs(list(zip(fresh, arguments, strict=True)))
+    return function(*arguments)
