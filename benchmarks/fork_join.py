@@ -44,7 +44,9 @@ def main() -> None:
         for servers in (30, 200):
             truth, peer = timed(signed_sum, load, servers, 1500)
             value, seconds = timed(empty, load, servers)
-            errors = (mpmath.nstr(abs(x / truth - 1), 2) for x in (value, signed_sum(load, servers, 15)))
+            errors = (
+                mpmath.nstr(abs((x - truth) / truth), 2) for x in (value, signed_sum(load, servers, 15))
+            )
             print(
                 load,
                 servers,

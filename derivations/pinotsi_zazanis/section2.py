@@ -1,6 +1,6 @@
 """Each queue as an arrival finds it."""
 
-from sympy import And, Sum, Symbol, exp, oo
+from sympy import Gt, Sum, Symbol, exp, oo
 
 from .letters import ROOTS, P, a, mu, n, paper, poisson, rho, sigma
 
@@ -33,6 +33,6 @@ paper.claim(
     quantity=exp(-a * mu[0] * (1 - sigma[0])),
     note="The root is written with the principal branch of Lambert's W; the other real branch gives 1.",
 )
-paper.claim("2: the root lies in (0, 1)", And(sigma[0] > 0, sigma[0] < 1))
+paper.claim("2: the root lies in (0, 1)", [Gt(sigma[0], 0, evaluate=False), sigma[0] < 1])
 
 paper.export("sigma", "2", description="The probability that an arrival finds a D/M/1 queue busy.")

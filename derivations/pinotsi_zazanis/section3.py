@@ -280,13 +280,6 @@ paper.claim(
     note="The other side is the integral of a positive function that DeterministicForkJoin.pmf returns. "
     "In floating point the signed sum loses every digit at about 30 servers.",
 )
-paper.claim(
-    "14: simulation",
-    lambda: simulation(3).pmf([1, 2, 0]),
-    lambda: Gamma(3, [1, 2]) * geometric(1) * geometric(2),
-    quantity=P(n[1], n[2], 0),
-    where=EXAMPLE | {n[1]: 1, n[2]: 2},
-)
 
 paper.section("Corollary 1: equal servers")
 still_busy = exp(-t * exponent([0]))

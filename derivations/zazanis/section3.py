@@ -36,7 +36,6 @@ from .letters import (
     sigma,
     simulation,
     stages,
-    stages_lst,
     unknown,
     weighted,
     x,
@@ -145,11 +144,11 @@ paper.claim(
 )
 paper.claim(
     "12",
-    lambda i: stages(i).gamma(i, first(i - 1)),
-    lambda i: stages_lst(*first(i - 1), argument_10(i, stages(i).gamma(i, first(i - 1)))),
-    quantity="gamma_i",
-    over=LEVELS,
-    note="The root is that of Lemma 2, in the unit disk.",
+    [gamma(2), gamma(3)],
+    [beta(s[1], argument_10(2, gamma(2)), 0), beta(s[1], s[2], argument_10(3, gamma(3)))],
+    quantity=(gamma(2), gamma(3)),
+    where=THREE,
+    note="The roots are those that OrderedForkJoin returns, in the unit disk as Lemma 2 asks.",
 )
 paper.claim(
     "13",

@@ -1,6 +1,6 @@
 """Two stations."""
 
-from sympy import Function, Symbol, factorial, sqrt
+from sympy import Function, Limit, Symbol, factorial, oo, sqrt, symbols
 
 from symq.models import OrderedForkJoin
 
@@ -20,7 +20,7 @@ from .letters import (
     stages,
 )
 
-paper.section("Two stations", assume=[rho[1] < 1], where=TWO)
+paper.section("Two stations")
 s1, s2, gamma2, beta2 = s[1], s[2], gamma(2), beta(s[1], s[2])
 formula_16 = (s1 * (1 - rho[1]) + s2 * (1 - rho[2]) * chi(2)) / (s1 + s2 - lam * (1 - beta2))
 formula_17 = (1 - formula_11(1, 2)) * s1 / (s1 - lam * (1 - gamma2))
@@ -33,7 +33,15 @@ total = lam + nu[2]
 smaller, larger = (
     (total + sign * sqrt(total**2 - 4 * lam * nu[1] * nu[2] / (nu[1] + s1))) / (2 * lam) for sign in (-1, 1)
 )
-paper.define("Proposition 1", note="The proposition is (14), with gamma_2 given by (15).")
+paper.claim(
+    "Proposition 1: corrected",
+    formula_16.subs(chi(2), formula_17),
+    corrected_14,
+    quantity=Function("phi")(s1, s2),
+    note="(17) in (16), for any service law. The erratum to (14) needs a definite law for its witness.",
+)
+
+paper.section("Two stations with exponential stages", assume=[rho[1] < 1], where=TWO)
 paper.erratum(
     "14",
     formula_16.subs(chi(2), formula_17),
@@ -43,9 +51,8 @@ paper.erratum(
     where={gamma2: smaller},
     note="Each denominator has a stray factor lambda, so the printed form is right only at lambda = 1.",
 )
-paper.claim(
-    "15", beta(s1, lam * (1 - smaller) - s1), smaller, quantity=gamma2, note="The root, in the example."
-)
+paper.claim("15", gamma2, beta(s1, lam * (1 - gamma2) - s1), quantity=gamma2)
+paper.claim("15: in closed form", beta(s1, lam * (1 - smaller) - s1), smaller, quantity=gamma2)
 paper.claim(
     "15: a second root",
     beta(s1, lam * (1 - larger) - s1),
@@ -62,11 +69,26 @@ paper.claim(
     where=RECURSION,
 )
 paper.claim("17", lambda: stages(2).chi(2, [s1]), formula_17, quantity=chi(2))
+paper.claim(
+    "17: from the joint transform",
+    Limit(corrected_14, s2, oo) / (1 - rho[2]),
+    formula_17,
+    quantity=chi(2),
+    where={gamma2: smaller},
+    note="As s_2 grows, only the states with station 2 idle are left in the corrected (14).",
+)
 
 paper.section("Beyond the paper: the mean of the product of two workloads")
 m = {(i, j): Symbol(f"m_{i}{j}", positive=True) for i in range(4) for j in range(4 - i)} | {(0, 0): 1}
-mean_1, mean_2 = (lam * m[2 * i, 2 * j] / (2 * (1 - lam * m[i, j])) for i, j in [(1, 0), (0, 1)])
-square_2 = 2 * mean_2**2 + lam * m[0, 3] / (3 * (1 - lam * m[0, 1]))
+mean_1, mean_2, square_2 = symbols("w_10 w_01 w_02")
+paper.define("first workload", mean_1, lam * m[2, 0] / (2 * (1 - lam * m[1, 0])), note="The mean of W^1.")
+paper.define("second workload", mean_2, lam * m[0, 2] / (2 * (1 - lam * m[0, 1])), note="The mean of W^2.")
+paper.define(
+    "second workload, squared",
+    square_2,
+    2 * mean_2**2 + lam * m[0, 3] / (3 * (1 - lam * m[0, 1])),
+    note="The second moment of W^2. These three are the moments of an M/G/1 queue.",
+)
 paper.claim(
     "mixed moment",
     lambda: OrderedForkJoin(
@@ -88,11 +110,13 @@ paper.export(
 )
 paper.export(
     "gamma_2",
-    "15",
+    "15: in closed form",
     description="The transform of the work that a busy period of station 2 leaves at station 1.",
 )
 paper.export(
-    "chi_2", "17", description="The transform of the workload at station 1, given that station 2 is idle."
+    "chi_2",
+    "17: from the joint transform",
+    description="The transform of the workload at station 1, given that station 2 is idle.",
 )
 paper.export(
     "workload_lst_3",

@@ -64,7 +64,7 @@ def laplace_defect(f: sp.Expr, variables: Sequence[sp.Symbol]) -> str | None:
 
 def _mass_defect(f: sp.Expr, variables: Sequence[sp.Symbol], point: int) -> str | None:
     mass = f.xreplace(dict.fromkeys(variables, sp.Integer(point)))
-    if mass.has(sp.nan, sp.zoo):
+    if mass != 1:  # Even a plain 0 may be 0/0, where SymPy did not see that the denominator vanishes.
         try:
             mass = (factorial_moment if point else laplace_moment)(f, variables, [0] * len(variables))
         except ModelError:
@@ -73,7 +73,12 @@ def _mass_defect(f: sp.Expr, variables: Sequence[sp.Symbol], point: int) -> str 
             return None
     # With symbolic parameters the mass may be 1 on a condition, as p + q is.
     is_one = sp.factor_terms(mass - 1).is_zero if mass.free_symbols else mass.equals(1)
-    return f"its total mass is {mass}, not 1" if is_one is False or mass.is_finite is False else None
+    if is_one is not False and mass.is_finite is not False:
+        return None
+    rounded = mass.is_Rational and abs(mass - 1) < TOLERANCE
+    return f"its total mass is {mass}, not 1" + (
+        "; write 1/3 and the like with sympy.Rational" if rounded else ""
+    )
 
 
 def _sections(f: sp.Expr, variables: Sequence[sp.Symbol], point: int) -> Iterator[tuple[sp.Symbol, sp.Expr]]:

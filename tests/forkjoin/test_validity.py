@@ -16,6 +16,7 @@ p = sp.Symbol("p", positive=True)
         exp(300 * (x * y - 1)),
         1 / (1_000_000 - 999_999 * x),
         1 - sqrt(1 - x),
+        (x - 1) * (sp.log(6) + 1) / (x * (sp.log(6) + 1) - sp.log(2) - sp.log(3) - 1),
         (1 - x**6) / (6 * (1 - x)),
         (1 - p + p * x) ** 3 * exp(p * (y - 1)),
         sp.Function("A")(x, y),
@@ -62,3 +63,7 @@ def test_a_laplace_transform_passes(f):
 )
 def test_a_function_that_is_no_laplace_transform_is_caught(f):
     assert laplace_defect(f, [s, t])
+
+
+def test_a_mass_that_misses_one_by_rounding_gets_advice():
+    assert "sympy.Rational" in pgf_defect(Rational(str(1 / 3)) + Rational(str(2 / 3)) * x, [x])
