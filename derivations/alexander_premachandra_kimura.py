@@ -156,10 +156,10 @@ d.claim(
 d.export("variance_equal_rates", "6", [a, t], description="The variance of the number of pairs, when b = a.")
 d.claim(
     "6: simulation",
-    lambda: symq.simulate.assembly_queue(1, 1, 200, seed=1).variance(),
+    lambda: symq.simulate.assembly_queue(2, 2, 1.5, runs=400_000, seed=1).variance(),
     variance_equal,
     quantity=V(S),
-    where={a: 1, t: 200},
+    where={a: 2, t: 1.5},
 )
 
 d.section("2 The synchronized process: limits")
@@ -175,8 +175,20 @@ d.claim(
     where={z: sqrt(a / b)},
     note="Not in the paper: the bound at the best z.",
 )
-d.claim("7", Eq(Limit(t**N * chernoff(a, b, M), t, oo), 0, evaluate=False), assume=[a > b])
-d.claim("8", Eq(Limit(t**N * chernoff(b, a, M), t, oo), 0, evaluate=False), assume=[a < b])
+d.claim(
+    "7",
+    Limit(t**N * chernoff(a, b, M), t, oo),
+    0,
+    quantity=Limit(t**N * P(A <= B + M), t, oo),
+    assume=[a > b],
+)
+d.claim(
+    "8",
+    Limit(t**N * chernoff(b, a, M), t, oo),
+    0,
+    quantity=Limit(t**N * P(B <= A + M), t, oo),
+    assume=[a < b],
+)
 d.claim(
     "9",
     lambda M: limit(symmetric.excess_tail(-M, t)),

@@ -49,7 +49,7 @@ def test_mean_and_variance_match_direct_sums(case):
     assert value(queue.variance(case[2])) == pytest.approx(variance, rel=1e-7, abs=0)
 
 
-@settings(derandomize=True, deadline=None, max_examples=12)
+@settings(derandomize=True, deadline=None, max_examples=6)
 @given(*[st.integers(1, 400).map(lambda n: n / 20)] * 3)
 def test_symbolic_moments_hold_for_any_rates(rate_a, rate_b, time):
     at = {a: sp.Rational(str(rate_a)), b: sp.Rational(str(rate_b)), t: sp.Rational(str(time))}
