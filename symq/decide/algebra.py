@@ -30,6 +30,11 @@ def equal(left: sp.Expr, right: sp.Expr, domain: Domain) -> bool:
     return left == right or prove(left, right, domain) is not None
 
 
+def is_zero(value: sp.Expr, domain: Domain) -> bool:
+    """A quick test, with no case distinctions, for values that are usually not zero."""
+    return bool(value == 0) if value.is_Rational else Field(domain, [value]).same(value)
+
+
 def _cases(left: sp.Expr, right: sp.Expr, domain: Domain, depth: int) -> int | None:
     field = Field(domain, [left, right])
     try:

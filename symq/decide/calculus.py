@@ -5,6 +5,7 @@ What has no closed form stays, to be treated as an unknown quantity; but only if
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import sympy as sp
@@ -59,6 +60,10 @@ def inside(binder: type, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Doma
 
 def all_converge(expr: sp.Basic, domain: Domain) -> bool:
     """Whether every sum and integral left in `expr` is shown to have a value."""
+    if not expr.has(*BINDERS):
+        return True
+    if isinstance(expr, sp.Piecewise):
+        return all(all_converge(case, part) for case, part in _with_domains(expr, domain))
     if not isinstance(expr, BINDERS):
         return all(all_converge(part, domain) for part in expr.args)
     if isinstance(expr, sp.Limit) or len(expr.limits[-1]) != 3:
@@ -87,24 +92,33 @@ def _ranged(binder: sp.Expr, domain: Domain, trail: Trail) -> sp.Expr:
     trail.needs[needs:] = [need for need in trail.needs[needs:] if not need.has(x)]
     if body.has(sp.nan, sp.zoo) or body.is_infinite:
         raise Unknown
+    weight, rest = body.as_independent(x, as_Add=False)
+    if body.is_Mul and weight != 1 and binder.func is not sp.Product:
+        body = rest
+    else:
+        weight = sp.S.One
     method = {sp.Integral: integrals.integral, sp.Sum: sums.summation, sp.Product: sums.product}[binder.func]
     attempt = Trail(trail.may_trust)
     try:
         value = method(body, x, low, high, domain, attempt)
     except Unknown:
         trail.needs += attempt.needs
-        return binder.func(body, (x, low, high))
+        return weight * binder.func(body, (x, low, high))
     trail.steps += attempt.steps
     trail.trusted += attempt.trusted
-    return value
+    return weight * value
 
 
 def _cases(expr: sp.Piecewise, domain: Domain, trail: Trail) -> sp.Expr:
-    cases = []
-    for value, condition in expr.args:
-        cases.append((closed_form(value, domain.given(condition), trail), condition))
-        domain = domain.given(sp.Not(condition, evaluate=False))
+    cases = [(closed_form(case.expr, part, trail), case.cond) for case, part in _with_domains(expr, domain)]
     return sp.Piecewise(*cases, evaluate=False)
+
+
+def _with_domains(expr: sp.Piecewise, domain: Domain) -> Iterator[tuple[sp.Tuple, Domain]]:
+    """Each case, with the part of the domain in which it is the one taken."""
+    for case in expr.args:
+        yield case, domain.given(case.cond)
+        domain = domain.given(sp.Not(case.cond, evaluate=False))
 
 
 def _limit(expr: sp.Limit, domain: Domain, trail: Trail) -> sp.Expr:

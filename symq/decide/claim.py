@@ -40,9 +40,19 @@ def as_sympy(value: Any) -> sp.Basic:
     return result
 
 
+def nodes(expr: sp.Basic, kinds: Any) -> set[Any]:
+    """As `expr.atoms`, but visiting a shared subexpression only once."""
+    seen, pending = {expr}, [expr]
+    while pending:
+        fresh = set(pending.pop().args) - seen
+        seen |= fresh
+        pending += fresh
+    return {node for node in seen if isinstance(node, kinds)}
+
+
 def exact(expr: sp.Basic) -> sp.Basic:
     """`expr` with each float replaced by the decimal fraction that it shows."""
-    floats = expr.atoms(sp.Float)
+    floats = nodes(expr, sp.Float)
     return (
         expr.xreplace({x: sp.Rational(*_decimal(x).as_integer_ratio()) for x in floats}) if floats else expr
     )
@@ -51,7 +61,7 @@ def exact(expr: sp.Basic) -> sp.Basic:
 def has_rounded_float(expr: sp.Basic) -> bool:
     """Whether a double fills its digits, as 1/3 and 1 - 0.7 do: it was computed, not typed."""
     return any(
-        x._prec <= 53 and len(_decimal(x).normalize().as_tuple().digits) >= 15 for x in expr.atoms(sp.Float)
+        x._prec <= 53 and len(_decimal(x).normalize().as_tuple().digits) >= 15 for x in nodes(expr, sp.Float)
     )
 
 

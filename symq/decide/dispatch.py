@@ -23,7 +23,7 @@ from symq.decide.explain import explain
 from symq.decide.problem import Problem, has_interior, on_sides, prepare
 from symq.decide.shortfall import infinite_side, undecided, within_rounding
 from symq.decide.terms import Trail, Unknown
-from symq.decide.trial import ENOUGH, PLENTY, Trial
+from symq.decide.trial import ENOUGH, PLENTY, PLENTY_OF_INTEGRALS, Trial
 from symq.errors import SymqError
 from symq.verdict import Status, Verdict
 
@@ -53,7 +53,7 @@ def decide(
 
 def _decide(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Verdict], None]) -> Verdict:
     slow = problem.statement.has(*BINDERS)
-    trial.run(1 if slow else 5, seconds / 5)
+    trial.run(1 if slow else 2 if problem.statement.has(sp.Derivative) else 4, seconds / 5)
     counterexamples = sp.Not(problem.statement, evaluate=False)
     if not isinstance(problem.statement, sp.Eq) and not trial.against:
         trial.look_where(counterexamples, seconds / 8, count=1)
@@ -67,7 +67,8 @@ def _decide(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Ver
     if not trial.against:
         for need in trail.needs[:2]:
             trial.look_where(sp.Not(need), seconds / 10)
-        trial.run(PLENTY, max(seconds * 0.4, (trial.deadline - time.monotonic()) * 0.6), regions=True)
+        plenty = PLENTY_OF_INTEGRALS if problem.statement.has(sp.Integral) else PLENTY
+        trial.run(plenty, max(seconds * 0.4, (trial.deadline - time.monotonic()) * 0.6), regions=True)
     if not trial.against and not trial.passed and trial.divergence is None:
         trial.run(ENOUGH, seconds)
     if trial.against:
@@ -75,7 +76,7 @@ def _decide(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Ver
     if not trial.passed:
         return undecided(trial, trail)
     offer(trial.evidence())
-    proof = _exactly(problem, trial, Trail(may_trust=True), seconds)
+    proof = _exactly(problem, trial, Trail(may_trust=True), max(2.0, seconds / 15))
     return proof if proof is not None else trial.evidence()
 
 

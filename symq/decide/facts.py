@@ -65,7 +65,11 @@ def _describe(encoder: Encoder, expr: sp.Expr) -> Pair | None:
     pairs = [encoder.pair(argument) for argument in expr.args]
     if isinstance(expr, sp.arg):
         return _angle(encoder, *pairs[0]), None
-    if isinstance(expr, sp.log) and len(pairs) == 1 and not (pairs[0][1] is None and encoder.shows(pairs[0][0] >= 0)):
+    if (
+        isinstance(expr, sp.log)
+        and len(pairs) == 1
+        and not (pairs[0][1] is None and encoder.shows(pairs[0][0] >= 0))
+    ):
         return encoder.fresh(), _angle(encoder, *pairs[0])
     if all(b is None for _, b in pairs):
         value = _of_reals(encoder, expr, [a for a, _ in pairs])

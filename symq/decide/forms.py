@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from symq.decide.algebra import equal
+from symq.decide.algebra import is_zero
 from symq.decide.domain import Domain, real_part, relation
 from symq.decide.terms import Trail, Unknown, polynomial, terms
 
@@ -13,7 +13,9 @@ _WAVES = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 def prepared(f: sp.Expr, x: sp.Symbol, inside: Domain) -> sp.Expr:
     """`f` with its waves as exponentials, and positive factors taken out of powers and logarithms."""
-    if any(p.has(x) for p in f.atoms(sp.log)) or any(p.base.has(x) and not p.exp.is_Integer for p in f.atoms(sp.Pow)):
+    if any(p.has(x) for p in f.atoms(sp.log)) or any(
+        p.base.has(x) and not p.exp.is_Integer for p in f.atoms(sp.Pow)
+    ):
         f, back = inside.declared(f)
         f = sp.expand_log(sp.expand_power_base(f)).xreplace(back)
     return f.replace(lambda e: isinstance(e, _WAVES) and e.has(x), lambda e: e.rewrite(sp.exp, deep=False))
@@ -83,7 +85,7 @@ def _elementary(
 ) -> sp.Expr:
     """A polynomial times exp(r x)."""
     rate, coefficients = line[1] if len(line) > 1 else sp.S.Zero, polynomial(factor, x)
-    if rate == 0 or equal(rate, sp.S.Zero, domain):
+    if is_zero(rate, domain):
         if high.is_infinite:
             raise Unknown
         return sp.Add(*(c * (high ** (k + 1) - low ** (k + 1)) / (k + 1) for k, c in enumerate(coefficients)))
@@ -99,7 +101,13 @@ def _elementary(
 
 
 def _in_exponentials(
-    powers: list[tuple[sp.Expr, sp.Expr]], exponent: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
+    powers: list[tuple[sp.Expr, sp.Expr]],
+    exponent: sp.Expr,
+    x: sp.Symbol,
+    low: sp.Expr,
+    high: sp.Expr,
+    domain: Domain,
+    trail: Trail,
 ) -> sp.Expr:
     """A function of y = exp(-r x) over 0 < x < oo, as an integral over 0 < y < 1."""
     waves = sorted({e for base, _ in powers for e in base.atoms(sp.exp) if e.has(x)}, key=str)
@@ -141,9 +149,9 @@ def _from_zero(
         if len(line) != 2:
             raise Unknown
         offset, slope = line
-        if offset == 0 or equal(offset, sp.S.Zero, domain):
+        if is_zero(offset, domain):
             weight, a = weight * slope**power, a + power
-        elif length is not sp.oo and equal(offset + slope * length, sp.S.Zero, domain):
+        elif length is not sp.oo and is_zero(offset + slope * length, domain):
             weight, b = weight * (-slope) ** power, b + power
         else:
             others.append((offset, slope, power))
@@ -179,7 +187,7 @@ def _pure(
 ) -> sp.Expr:
     """The integral of y^(a - 1) (length - y)^(b - 1) exp(exponent)."""
     trail.require(relation(real_part(a), ">"), domain)
-    if exponent == 0 or equal(exponent, sp.S.Zero, domain):
+    if is_zero(exponent, domain):
         if length is sp.oo:
             raise Unknown
         trail.require(relation(real_part(b), ">"), domain)

@@ -11,12 +11,13 @@ b
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
-from symq.decide.algebra import equal
+from symq.decide.algebra import is_zero
 from symq.decide.continuity import is_continuous
 from symq.decide.domain import Domain, real_part
 from symq.decide.terms import Unknown, terms
@@ -31,6 +32,9 @@ Rate = dict[sp.Rational, sp.Expr]
 class _Leading:
     constant: sp.Expr
     rate: Rate = field(default_factory=dict)
+
+
+_NEGLIGIBLE = _Leading(sp.S.Zero, {_LOG: sp.Integer(-100)})  # bounds terms whose rates cannot be compared
 
 
 def limit_at_infinity(expr: sp.Expr, t: sp.Symbol, domain: Domain) -> sp.Expr:
@@ -77,7 +81,7 @@ class _Growth:
             for op, direction in ((">", 1), ("<", -1)):
                 if self.domain.shows(real_part(rate[key]), op):
                     return direction
-            if not equal(rate[key], sp.S.Zero, self.domain):
+            if not is_zero(rate[key], self.domain):
                 waves = True
                 if not self.domain.shows(real_part(rate[key]), "=="):
                     raise Unknown
@@ -91,7 +95,11 @@ class _Growth:
         if expr == self.t:
             return _Leading(sp.S.One, {_LOG: sp.S.One})
         if expr.is_Add:
-            return self._sum([self.leading(term) for term in expr.args])
+            total = self._sum([self.leading(term) for term in expr.args])
+            if not total.rate and is_zero(total.constant, self.domain):
+                with suppress(Unknown):
+                    return self._gap(expr)
+            return total
         if expr.is_Mul:
             parts = [self.leading(factor) for factor in expr.args]
             return _Leading(sp.Mul(*(p.constant for p in parts)), _combined(*((1, p.rate) for p in parts)))
@@ -108,10 +116,46 @@ class _Growth:
     def _sum(self, parts: list[_Leading]) -> _Leading:
         best = parts[0]
         for part in parts[1:]:
-            direction = self.direction(_combined((1, part.rate), (-1, best.rate)))
+            try:
+                direction = self.direction(_combined((1, part.rate), (-1, best.rate)))
+            except Unknown:
+                if any(
+                    self.direction(_combined((1, p.rate), (-1, _NEGLIGIBLE.rate))) >= 0
+                    for p in (part, best)
+                    if p != _NEGLIGIBLE
+                ):
+                    raise
+                best = _NEGLIGIBLE
+                continue
             if direction >= 0:
                 best = part if direction else _Leading(best.constant + part.constant, best.rate)
         return best
+
+    def _gap(self, expr: sp.Expr) -> _Leading:
+        """The leading term of `expr` minus its finite limit, by the chain rule."""
+        if expr.is_Add:
+            return self._sum([self._gap(term) for term in expr.args if term.has(self.t)])
+        leading = self.leading(expr)
+        if (direction := self.direction(leading.rate)) < 0:
+            return leading
+        if direction > 0 or not (expr.is_Mul or expr.is_Pow or isinstance(expr, sp.Function)):
+            raise Unknown
+        limits = [self.limit(part) for part in expr.args]
+        if isinstance(expr, sp.erf | sp.erfc) and limits[0].is_infinite:
+            sign = sp.sign(limits[0])
+            return self.leading(sign * sp.erfc(sign * expr.args[0]) * (-1 if isinstance(expr, sp.erf) else 1))
+        gaps = []
+        for i, part in enumerate(expr.args):
+            if part.has(self.t):
+                x = sp.Dummy(real=True) if self.domain.is_real(part) else sp.Dummy()
+                outer = expr.func(*limits[:i], x, *limits[i + 1 :])
+                if any(v.is_infinite for v in limits) or not is_continuous(
+                    outer, x, self.domain, limits[i], smooth=True
+                ):
+                    raise Unknown
+                gap = self._gap(part)
+                gaps.append(_Leading(outer.diff(x).subs(x, limits[i]) * gap.constant, gap.rate))
+        return self._sum(gaps)
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> _Leading:
         if exponent.has(self.t):

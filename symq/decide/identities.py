@@ -12,7 +12,7 @@ from symq.decide.domain import BINDERS, Domain, both, relation
 from symq.decide.induction import by_induction
 from symq.decide.terms import Trail, Unknown
 from symq.decide.termwise import cancels
-from symq.roots import ImplicitRoot
+from symq.roots import ImplicitRoot, Root
 
 
 class Infinite(Exception):
@@ -32,11 +32,14 @@ def prove(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | 
             left, right = closed_form(left, domain, trail), closed_form(right, domain, trail)
         except Unknown:
             return None
+    left, right = _signed_infinity(left, domain), _signed_infinity(right, domain)
     if _is_infinite(left) or _is_infinite(right):
         if left == right:
             return "both sides are infinite"
         if not sp.Tuple(left, right).has(*BINDERS):
             raise Infinite((left, right))
+        return None
+    if sp.Tuple(left, right).has(sp.oo, -sp.oo) and not sp.Tuple(left, right).has(*BINDERS, Root):
         return None
     if all_converge(sp.Tuple(left, right), domain):
         if method := algebra.prove(left, right, domain) or _as_root(left, right, domain):
@@ -52,6 +55,14 @@ def prove(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | 
     return _by_sympy(left, right, domain, trail)
 
 
+def _signed_infinity(value: sp.Expr, domain: Domain) -> sp.Expr:
+    """oo or -oo for an infinite multiple of a factor whose sign the assumptions give."""
+    infinite, factor = value.as_coeff_Mul()
+    if _is_infinite(infinite):
+        return infinite if domain.shows(factor, ">") else -infinite if domain.shows(factor, "<") else value
+    return value
+
+
 def _is_infinite(value: sp.Expr) -> bool:
     return value in (sp.oo, -sp.oo)
 
@@ -62,7 +73,11 @@ def _convergent_and_equal(left: sp.Expr, right: sp.Expr, domain: Domain, trail: 
         sp.Derivative, sp.Limit
     ):
         return False
-    return all_converge(sp.Tuple(left, right), domain) and algebra.equal(left, right, domain)
+    if not algebra.equal(left, right, domain):
+        return False
+    if isinstance(left, sp.Integral) and isinstance(right, sp.Integral):
+        return all_converge(left, domain) or all_converge(right, domain)
+    return all_converge(sp.Tuple(left, right), domain)
 
 
 def _as_root(left: sp.Expr, right: sp.Expr, domain: Domain) -> str | None:

@@ -22,7 +22,7 @@ from symq.decide.growth import limit_at_infinity
 from symq.decide.limits import limit
 from symq.decide.terms import Trail, Unknown, divisors, generic, polynomial, terms
 
-_QUICK_SECONDS, _SLOW_SECONDS = 0.4, 3.0
+_QUICK_SECONDS, _SLOW_SECONDS = 0.4, 1.5
 _CASES = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.sign)
 
 
@@ -59,7 +59,10 @@ def integral(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Doma
         return _in_pieces(f, x, low, high, domain, trail)
     with suppress(Unknown):
         value = sp.Add(
-            *(forms.integrate(term, x, low, high, domain, trail) for term in terms(forms.prepared(f, x, between(x, low, high, domain)), x))
+            *(
+                forms.integrate(term, x, low, high, domain, trail)
+                for term in terms(forms.prepared(f, x, between(x, low, high, domain)), x)
+            )
         )
         trail.steps.append("standard integrals")
         return generic(value, domain)

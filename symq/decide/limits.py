@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import sympy as sp
 
-from symq.decide.algebra import equal
+from symq.decide.algebra import equal, is_zero
 from symq.decide.continuity import is_continuous
 from symq.decide.domain import Domain, relation
 from symq.decide.growth import limit_at_infinity
@@ -48,11 +48,11 @@ def _hopital(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, domain: Domain) -> sp.
         raise Unknown
     for _ in range(_MOST_DERIVATIVES):
         top, bottom = above.subs(x, point), below.subs(x, point)
-        if not equal(bottom, sp.S.Zero, domain):
+        if not is_zero(bottom, domain):
             if domain.shows(bottom, "!="):
                 return top / bottom
             break
-        if not equal(top, sp.S.Zero, domain):
+        if not is_zero(top, domain):
             break
         above, below = above.diff(x), below.diff(x)
     raise Unknown

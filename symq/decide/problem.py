@@ -14,7 +14,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 
 from symq.decide.calculus import closed_form
-from symq.decide.claim import exact, has_rounded_float, is_condition
+from symq.decide.claim import exact, has_rounded_float, is_condition, nodes
 from symq.decide.domain import BINDERS, Domain, both, compared, domain_of, relation
 from symq.decide.points import Sampler
 from symq.decide.terms import Trail, Unknown, divisors
@@ -57,11 +57,7 @@ def prepare(statement: sp.Basic, conditions: tuple[sp.Basic, ...]) -> Problem:
     domain = allowed(conditions, statement)
     sides = statement.args if isinstance(statement, Relational) else ()
     nonzero = [d for side in sides for d in divisors(side) if d.free_symbols and sp.count_ops(d) < 30]
-    useful = [
-        relation(d, "!=")
-        for d in dict.fromkeys(nonzero)
-        if not d.has(*BINDERS)
-    ]
+    useful = [relation(d, "!=") for d in dict.fromkeys(nonzero) if not d.has(*BINDERS)]
     # With many divisors the conditions would slow z3 more than they help.
     defined = domain.given(*[c for c in useful[:6] if c.lhs.is_rational_function() and not c.lhs.is_positive])
     return Problem(statement, domain, defined, rounded)
@@ -100,12 +96,14 @@ def _plain_part(part: sp.Basic) -> sp.Basic:
     if not isinstance(part, sp.Expr) and part not in (sp.true, sp.false):
         raise InputError(f"{part} is not a condition that symq knows; write it with <, <=, Eq or Ne")
     part = exact(part)
-    if any(is_condition(argument) for call in part.atoms(AppliedUndef) for argument in call.args):
+    if any(is_condition(argument) for call in nodes(part, AppliedUndef) for argument in call.args):
         part = part.replace(lambda e: isinstance(e, AppliedUndef), lambda e: e.func(*map(_as_event, e.args)))
-    if part.has(sp.Indexed):
+    if nodes(part, sp.Indexed):
         part = part.replace(lambda e: isinstance(e, sp.Indexed), _as_call)
-    if any(not symbol.is_commutative or not symbol.is_Symbol for symbol in part.free_symbols) or part.has(
-        sp.Order
+    if (
+        part.is_commutative is False
+        or nodes(part, sp.Order)
+        or not all(s.is_Symbol for s in part.free_symbols)
     ):
         raise InputError(
             f"{part} is not a number: matrices, operators, random variables and O() are not supported"
@@ -115,7 +113,11 @@ def _plain_part(part: sp.Basic) -> sp.Basic:
 
 def _as_event(argument: sp.Basic) -> sp.Expr:
     """The event in P(X < Y) is a name made of its parts, not a condition to decide."""
-    return sp.Function(type(argument).__name__)(*map(_as_event, argument.args)) if is_condition(argument) else argument
+    return (
+        sp.Function(type(argument).__name__)(*map(_as_event, argument.args))
+        if is_condition(argument)
+        else argument
+    )
 
 
 def _as_call(entry: sp.Indexed) -> AppliedUndef:

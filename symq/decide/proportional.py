@@ -33,7 +33,7 @@ def decide_proportional(
         raise InputError("`proportional` needs sides that are linear in an undefined function") from None
     weights = [weight for weight, _ in parts] + [rest] * bool(parts)
     pairs = [(weight.subs(marker, 0), weight.diff(marker)) for weight in weights]
-    usable = [pair for pair in pairs if not any(algebra.equal(w, sp.S.Zero, problem.domain) for w in pair)]
+    usable = [pair for pair in pairs if not any(algebra.is_zero(w, problem.domain) for w in pair)]
     if not parts:
         raise InputError("`proportional` needs sides that are linear in an undefined function")
     if not usable:

@@ -34,6 +34,7 @@ _ORDER = {
 _FLAGS = {"is_positive": ">", "is_nonnegative": ">=", "is_negative": "<", "is_nonpositive": "<="}
 _CONNECTIVES = {sp.And: z3.And, sp.Or: z3.Or, sp.Not: z3.Not, sp.Implies: z3.Implies, sp.ITE: z3.If}
 _MOST_DEGREE = 40
+_NLSAT = z3.Tactic("qfnra-nlsat")  # five times as quick to set up as the full strategy
 QUICK = 150_000
 
 
@@ -63,7 +64,10 @@ class Encoder:
     def solve(self, *extra: Term, effort: int = QUICK) -> tuple[Any, Any]:
         """z3's answer and its solver. The effort is counted in steps, so that the answer is repeatable."""
         context = z3.Context() if effort > QUICK else None
-        solver = z3.Solver(ctx=context) if self.integers else z3.SolverFor("QF_NRA", ctx=context)
+        if self.integers:
+            solver = z3.Solver(ctx=context)
+        else:
+            solver = z3.SolverFor("QF_NRA", ctx=context) if context else _NLSAT.solver()
         solver.set(rlimit=effort, timeout=max(1000, effort // 2000))
         formula = z3.And(*self.known, *extra)
         solver.add(formula.translate(context) if context else formula)

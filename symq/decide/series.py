@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symq.decide.algebra import equal
+from symq.decide.algebra import is_zero
 from symq.decide.domain import Domain, real_part, relation
 from symq.decide.elementary import off_cut
 from symq.decide.field import OBSTACLES, Field
@@ -35,8 +35,10 @@ class Ratio:
         return z * sp.Mul(*(k + a for a in self.above)) / sp.Mul(*(k + b for b in self.below))
 
 
-def read_term(term: sp.Expr, k: sp.Symbol, domain: Domain) -> tuple[sp.Expr, sp.Expr, Ratio]:
-    """P, u and u's ratio, for a term that is summed from k = 0."""
+def read_term(
+    term: sp.Expr, k: sp.Symbol, domain: Domain, last: sp.Expr = sp.oo
+) -> tuple[sp.Expr, sp.Expr, Ratio]:
+    """P, u and u's ratio, for a term that is summed from k = 0 to `last`."""
     factors, rest = sp.sift(
         sp.Mul.make_args(term), lambda f: bool(f.has(k) and f.is_polynomial(k)), binary=True
     )
@@ -50,8 +52,10 @@ def read_term(term: sp.Expr, k: sp.Symbol, domain: Domain) -> tuple[sp.Expr, sp.
         if factor.has(k):
             _multiply(ratio, factor, k, domain)
     for a in list(ratio.above):
-        # A factor that cancels must not vanish for any k, or the terms beyond it would be lost.
-        if a in ratio.below and _never_zero(a, domain):
+        # A factor that cancels must not vanish in the range, or the terms beyond it would be lost.
+        if a in ratio.below and (
+            _never_zero(a, domain) or (last is not sp.oo and domain.shows(a + last, "<="))
+        ):
             ratio.above.remove(a)
             ratio.below.remove(a)
     return sp.Mul(*factors), u, ratio
@@ -100,13 +104,13 @@ def hypergeometric_sum(
 ) -> sp.Expr:
     """The sum from `low` to `high`, which is oo or at least `low - 1`."""
     j = sp.Dummy("j", integer=True, nonnegative=True)
-    factor, u, ratio = read_term(term.subs(k, low + j), j, domain)
+    factor, u, ratio = read_term(term.subs(k, low + j), j, domain, high if high is sp.oo else high - low)
     first, z = u.subs(j, 0), sp.Dummy("z")
     if first == 0 or first.has(sp.zoo, sp.nan) or not all(_never_zero(b, domain) for b in ratio.below):
         raise Unknown
     coefficients = polynomial(factor, j)
     degree = len(coefficients) - 1
-    if not ratio.above and not ratio.below and high is not sp.oo and equal(ratio.z, sp.S.One, domain):
+    if not ratio.above and not ratio.below and high is not sp.oo and is_zero(ratio.z - 1, domain):
         count = high - low + 1
         powers = (
             (sp.bernoulli(n + 1, count) - sp.bernoulli(n + 1, sp.S.Zero)) / (n + 1) for n in range(degree + 1)

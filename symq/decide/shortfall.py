@@ -30,6 +30,8 @@ def _reason(trial: Trial, trail: Trail) -> str:
             if trial.divergence
             else "a sum, integral or limit does not converge"
         )
+    if trial.doubt:
+        return f"it holds at ordinary points, but numerical estimates of the sides differ at {_text(trial.doubt)}"
     if trial.instances is None or trial.instances.functions:
         return "no proof was found, and a claim about undefined functions cannot be tested at points"
     if not trial.has_point:

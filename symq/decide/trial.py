@@ -18,6 +18,7 @@ from symq.verdict import Status, Verdict
 
 ENOUGH = 8
 PLENTY = 28
+PLENTY_OF_INTEGRALS = 14
 _MOST_REGIONS = 6
 
 
@@ -29,6 +30,7 @@ class Trial:
         self.findings: Counter[Finding] = Counter()
         self.reason = ""
         self.divergence: Point | None = None
+        self.doubt: Point | None = None
         self.against: tuple[Point, Comparison, Sampler] | None = None
         self._gaps = 0  # ordinary points at which nothing could be said
         self._exhausted = False
@@ -63,7 +65,13 @@ class Trial:
     @property
     def passed(self) -> bool:
         """Whether the points show enough for `tested`. A polynomial in place of a function never does."""
-        if self.against or self.divergence is not None or self.instances is None or self.instances.functions:
+        if (
+            self.against
+            or self.doubt
+            or self.divergence is not None
+            or self.instances is None
+            or self.instances.functions
+        ):
             return False
         if self._exhausted and self.agreements and not self.findings[Finding.UNKNOWN]:
             return True
@@ -91,7 +99,10 @@ class Trial:
     def look_at_degenerate_integers(self, seconds: float) -> None:
         """Try n = 0 and m = n, where a formula found for general integers is most likely to fail."""
         integers = [symbol for symbol in self.sampler.free if symbol.is_integer and symbol in self._symbols]
-        for zero in [*(n for n in integers[:3] if not n.is_positive), *(m - n for m, n in pairwise(integers[:3]))]:
+        for zero in [
+            *(n for n in integers[:3] if not n.is_positive),
+            *(m - n for m, n in pairwise(integers[:3])),
+        ]:
             self.look_where(relation(zero, "=="), seconds / 3, count=1)
 
     def look_where(self, condition: sp.Basic, seconds: float, count: int = 2) -> None:
@@ -116,7 +127,9 @@ class Trial:
             result = Comparison(Finding.UNKNOWN, reason="evaluating it took too long")
         self._seen.add(key)
         self.findings[result.finding] += 1
-        if result.finding is Finding.DIFFER and self._fair:
+        if result.finding is Finding.DIFFER and not result.rigorous and self.agreements and _is_remote(point):
+            self.doubt = point  # estimates are least reliable at extreme scales
+        elif result.finding is Finding.DIFFER and self._fair:
             self.against = point, result, sampler
         elif result.finding is Finding.DIVERGENT and self.divergence is None:
             self.divergence = {symbol: value for symbol, value in point.items() if symbol in self._symbols}
@@ -145,7 +158,7 @@ class Trial:
         """The verdict for the witness that was found, made as simple as `seconds` allow."""
         assert self.against and self.instances
         point, result, sampler = self.against
-        with workers.budget(seconds, self.deadline):
+        with workers.budget(seconds, self.deadline) as limit:
             for symbol in reversed(sampler.free):
                 for simpler in sampler.simpler(point, symbol):
                     other = (
@@ -153,7 +166,11 @@ class Trial:
                         if symbol in self._symbols or sampler.solved
                         else result
                     )
-                    if other.finding is Finding.DIFFER and other.rigorous >= result.rigorous:
+                    if (
+                        other.finding is Finding.DIFFER
+                        and other.rigorous >= result.rigorous
+                        and not limit.spent
+                    ):
                         point, result = simpler, other
                         break
         values, exact = shown(self.statement, point, result)
@@ -172,3 +189,7 @@ class Trial:
         return Verdict(
             Status.TESTED, what if self.is_constant else f"{what} at {points}", points=self.agreements
         )
+
+
+def _is_remote(point: Point) -> bool:
+    return any(value != 0 and not 0.01 <= abs(complex(value)) <= 100 for value in point.values())

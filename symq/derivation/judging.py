@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -99,7 +100,10 @@ def combine(verdicts: Sequence[Verdict]) -> Verdict:
         for verdict in verdicts:
             if verdict.status is status:
                 return verdict
-    methods = dict.fromkeys(part for verdict in verdicts for part in verdict.method.split("; "))
+    methods = dict.fromkeys(
+        re.sub(r"in \d+ cases", "by cases", v.method) if len(verdicts) > 1 else v.method for v in verdicts
+    )
+    methods = dict.fromkeys(part for method in methods for part in method.split("; "))
     return replace(verdicts[0], method="; ".join(methods))
 
 

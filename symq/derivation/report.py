@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import ModuleType
 from typing import Any
 
 from symq.errors import InputError
@@ -107,6 +108,16 @@ class Report:
     def counts(self) -> Counter[Status]:
         """How many entries have each status."""
         return Counter(result.status for result in self.results)
+
+    def functions(self) -> ModuleType:
+        """The module that `symq export` would write, already imported."""
+        from symq.numerics.export import module_source
+
+        module = ModuleType(self.name)
+        exec(
+            compile(module_source(self), f"<export of {self.name}>", "exec", dont_inherit=True), vars(module)
+        )
+        return module
 
     def _repr_html_(self) -> str:
         from symq.publish.jupyter import report_html

@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 
-from symq.decide.claim import as_conditions, as_expression, as_sympy
+from symq.decide.claim import as_conditions, as_expression, as_sympy, nodes
 from symq.derivation.entries import Entry
 from symq.errors import AssumptionError, InputError
 from symq.verdict import Estimate
@@ -102,7 +102,7 @@ def definitions_used(sides: Iterable[Any], where: Mapping[Any, Any]) -> dict[Any
 @lru_cache(maxsize=4096)
 def _letters(expr: sp.Basic) -> frozenset[Any]:
     """The free symbols, the undefined functions and their calls."""
-    calls = expr.atoms(AppliedUndef)
+    calls = nodes(expr, AppliedUndef)
     return frozenset(expr.free_symbols | calls | {call.func for call in calls})
 
 
@@ -129,6 +129,8 @@ def _circular(where: Mapping[Any, Any]) -> list[Any]:
 def _expand(expr: sp.Basic, where: Mapping[Any, Any]) -> sp.Basic:
     """Put in each key after all those whose values hold it, so that a derivative sees the whole formula."""
     needs = {key: _reach(where[key], where) for key in _reach(expr, where)}
+    if all(key.is_Symbol is True for key in needs) and not (needs and expr.has(*_BINDERS)):
+        return expr.xreplace({key: _expand(where[key], where) for key in _keys_in(expr, where)})
     for key in sorted((key for key in where if key in needs), key=lambda key: -len(needs[key])):
         expr = _put(expr, key, where[key])
     return expr

@@ -20,6 +20,8 @@ _TICK = 0.02
 
 @dataclass(eq=False)
 class Budget:
+    """If `spent`, the block was interrupted, and nothing that it computed since may be believed."""
+
     ends: float
     deadline: float
     spent: bool = False
@@ -34,12 +36,13 @@ _open: list[Budget] = []
 
 def _tick(signum: int, frame: Any) -> None:
     used, now = time.process_time(), time.monotonic()
-    for limit in _open:
+    for depth, limit in enumerate(_open):
         if used > limit.ends or now > limit.deadline:
             # An exception raised in a finalizer or in this module's own bookkeeping would be lost.
             if frame and (frame.f_code.co_name in ("__del__", "__exit__") or frame.f_globals is globals()):
                 return
-            limit.spent = True
+            for inner in _open[depth:]:
+                inner.spent = True
             raise _OutOfTime
 
 
