@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from symq.read import grammar, names
+from symq.read import grammar, names, opaque
 from symq.read import vocabulary as words
 from symq.read.cursor import Cursor
 from symq.read.tree import (
@@ -17,7 +17,6 @@ from symq.read.tree import (
     unknowns,
 )
 
-COMMANDS = {"\\sum": "sum", "\\prod": "product", "\\int": "integral", "\\lim": "limit"}
 _ARROWS = {"\\to": "", "\\uparrow": "-", "\\nearrow": "-", "\\downarrow": "+", "\\searrow": "+"}
 _USAGE = {
     "sum": "sum(f, k, 0, n) or \\sum_{k=0}^{n} f",
@@ -31,8 +30,8 @@ _USAGE = {
 def operator(c: Cursor) -> Node:
     """A sum, a product, an integral, a limit, or a derivative that is typed as a call."""
     start, word = c.at, c.take().text
-    op = COMMANDS.get(word) or words.CALCULUS[word]
-    if word not in COMMANDS and c.peek() == "(":
+    op = words.BIG_OPERATORS.get(word) or words.CALCULUS[word]
+    if word not in words.BIG_OPERATORS and c.peek() == "(":
         with c.inside():
             return _typed(c, op)
     if op == "derivative":
@@ -45,9 +44,9 @@ def operator(c: Cursor) -> Node:
     if header is None or (c.notation.document and op == "limit" and not mentions(body, header[0][0])):
         if not c.notation.document:
             raise _usage(op)
-        return names.opaque(c, start)
+        return opaque.term(c, start)
     (variable, *rest), direction = header
-    factors, outside = list(body.args) if body.op == "mul" else [body], []
+    factors, outside = list(body.args) if body.op == "mul" else [body], list[Node]()
     while op == "product" and len(factors) > 1 and not mentions(factors[-1], variable):
         if factors[-1].op not in OPERATORS and not (c.notation.document and c.doubt("product", False)):
             break
@@ -177,7 +176,7 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
     low, high = (end.args[1] if end and _is(end, "=") else end for end in (low, high))
     c.integrals += 1
     try:
-        body = ONE if differential_ahead(c) else grammar.expression(c)
+        body = ONE if differential_ahead(c) else _integrand(c)
     finally:
         c.integrals -= 1
     if differential_ahead(c):
@@ -188,11 +187,11 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
             body = grammar.term(c)
         elif c.notation.document and c.peek() == "(" and not c.token().gap:
             c.at = c.closing() + 1
-            return names.opaque(c, start)
+            return opaque.term(c, start)
     elif found := _differential_on_top(body):
         body, variable = found
     elif c.notation.document:
-        return names.vague(c, "an integral without a differential")
+        return opaque.vague(c, "an integral without a differential")
     else:
         raise _usage("integral")
     c.integrated.add(variable.text)
@@ -202,7 +201,18 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
         if scripts:
             raise _usage("integral")
         return Node("antiderivative", body, variable)
-    return names.opaque(c, start) if scripts else names.vague(c, "an indefinite integral")
+    return opaque.term(c, start) if scripts else opaque.vague(c, "an indefinite integral")
+
+
+def _integrand(c: Cursor) -> Node:
+    """All the terms up to the differential, or the first alone if it has the differential in it."""
+    start = c.at
+    if c.peek() not in ("+", "-"):
+        first = grammar.term(c)
+        if _differential_on_top(first) or c.peek() not in ("+", "-", "\\wedge", "\\vee"):
+            return first
+    c.at = start
+    return grammar.expression(c)
 
 
 def _differential_on_top(body: Node) -> tuple[Node, Node] | None:
@@ -229,7 +239,7 @@ def between(c: Cursor, body: Node, start: int) -> Node:
     if not low or len(variables) != 1 or not _is_value(low) or ("^" in scripts and not _is_value(high)):
         if not c.notation.document:
             raise Unreadable("cannot tell which variable the bar is for: write |_{x=0}^{1}")
-        return names.opaque(c, start)
+        return opaque.term(c, start)
     if c.notation.document:
         c.doubt("bar", True)
 
@@ -276,7 +286,7 @@ def leibniz(c: Cursor) -> Node | None:
             orders.append((variable, order))
     if body and body.op == "name" and c.notation.document and c.peek() == "(" and not c.token().gap:
         c.at = c.closing() + 1
-        return names.opaque(c, start)
+        return opaque.term(c, start)
     return _derivative(c, body or _operand(c), orders, start)
 
 
@@ -303,7 +313,7 @@ def _operand(c: Cursor) -> Node:
 def _derivative(c: Cursor, body: Node, orders: list[tuple[Node, Node]], start: int) -> Node:
     """In a document, a letter that is differentiated depends on the variable without saying so."""
     if c.notation.document and not all(mentions(body, variable) for variable, _ in orders):
-        return names.opaque(c, start)
+        return opaque.term(c, start)
     if body.op == "name" and not mentions(body, orders[0][0]):
         raise Unreadable(f"{body.text} is differentiated: write it as {body.text}({orders[0][0].text})")
     for variable, order in orders:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass, field
 
@@ -20,6 +21,8 @@ _CONDITIONAL = re.compile(r"\W*(if|for|when|whenever|provided|as|at|on|given|\\f
 _CONJUNCTION = re.compile(
     r"\W*(and|or|where|with|so|hence|thus|then|since|because|by|from|using|i\.e|a\.s|w\.p|iff|in|otherwise)\b|\("
 )
+_PLAIN = re.compile(r"\W*(and|where|with)\W*")
+_REASON = re.compile(r"\W*(since|because|by|using|from)")
 _NUMBER = re.compile(r"\(([A-Z]?\.?\d+(?:\.\d+)*[a-z]?|\*+)\)")
 
 
@@ -111,7 +114,9 @@ def lay_out(formula: Formula) -> Layout:
     last = next((chain for chain in reversed(layout.chains) if not chain.aside), None)
     for chain in layout.chains:
         chain.conditions = chain.conditions or (last.conditions if last else [])
-        if any("mod" in token.text for token in tokens):
+        if _runs_into_condition(layout, chain):
+            chain.caution = "it is unclear where its condition starts"
+        if any(token.text in ("\\mod", "\\pmod") or token.text.startswith("mod") for token in tokens):
             chain.caution = "it is a congruence"
     return layout
 
@@ -176,6 +181,25 @@ def _is_open(token: Token) -> bool:
     return token.text in _JOINERS or _is_relation(token)
 
 
+def _is_whole(cells: list[list[Token]]) -> bool:
+    content = [token for cell in cells for token in cell]
+    return _has_relation(content) and not _is_open(content[-1])
+
+
+def _is_list_item(before: list[Token], item: list[Token]) -> bool:
+    return [token.text for token in before] == [","] and bool(item) and not _has_relation(item)
+
+
+def _runs_into_condition(layout: Layout, chain: Chain) -> bool:
+    """Whether a side may be two things with only a space between, as in `= f(x) \\; x > 0`."""
+    for side, sign in zip(chain.sides[1:], chain.signs[1:], strict=False):
+        for (previous, token), depth in zip(itertools.pairwise(side), _depths(side)[1:], strict=True):
+            spaced = any(t.text in words.WIDE_SPACES for t in layout.typed[slice(*token.span)])
+            if spaced and not (depth or _is_open(previous) or _is_open(token) or sign.text in EQUALITIES):
+                return True
+    return False
+
+
 class _Builder:
     """Goes through the rows, deciding for each piece whether it goes on with a chain or starts one."""
 
@@ -193,9 +217,9 @@ class _Builder:
         width = 3 if self.three_columns else 2
         groups: list[list[list[Token]]] = []
         for at, cell in enumerate(cells):
-            goes_on = groups and cell and _is_relation(cell[0]) and any(groups[-1]) and cells[at - 1]
-            if at % width and not (at and cell and _has_relation(cell[1:]) and self._is_whole(groups[-1])):
-                goes_on = True
+            after_left_side = at > 0 and bool(cell and cells[at - 1]) and _is_relation(cell[0])
+            starts_anew = at > 0 and bool(cell) and not _is_open(cell[0]) and _is_whole(groups[-1])
+            goes_on = after_left_side or (at % width > 0 and not starts_anew)
             if goes_on and groups:
                 groups[-1].append(cell)
             else:
@@ -205,66 +229,46 @@ class _Builder:
             aside = column > 0 and not group[0] and bool(content) and not _is_relation(content[0])
             self._cell(content, index, column, not group[0] and len(group) > 1, aside)
 
-    def _is_whole(self, group: list[list[Token]]) -> bool:
-        """Whether the cells so far end a formula, as `a = b,` does."""
-        content = [token for cell in group for token in cell]
-        return _has_relation(content) and content[-1].text in (",", ";")
-
     def _cell(self, tokens: list[Token], row: int, column: int, indented: bool, aside: bool) -> None:
         current = self.columns.get(column) or self.columns.get(0)
         items = _items(tokens)
-        conditional, started = False, False
-        run: list[Token] = []
+        conditional = started = False
         for at, (before, item) in enumerate(items):
-            said = " ".join(
-                token.text for token in before if token.kind == "text" or token.text == "\\forall"
-            )
-            if said:
-                conditional = bool(_CONDITIONAL.match(said))
-                if current and not conditional and not re.fullmatch(r"\W*(and|where|with)\W*", said):
-                    current.explained = True
+            said = " ".join(t.text for t in before if t.kind == "text" or t.text == "\\forall")
+            conditional = bool(_CONDITIONAL.match(said)) if said else conditional
+            if current and said and not conditional and not _PLAIN.fullmatch(said):
+                current.explained = True
             if any(token.text in _CONNECTIVES for token in before):
                 conditional, self.posed = False, True
                 if current:
                     current.posed = True
             if not item:
                 continue
-            comma = [token.text for token in before] == [","]
-            following = items[at + 1] if at + 1 < len(items) else ([], [])
-            listed = (
-                [t.text for t in following[0]] == [","] and following[1] and not _has_relation(following[1])
+            listed = at + 1 < len(items) and _is_list_item(*items[at + 1])
+            first = not (started or aside or conditional)
+            stands_alone = not conditional and (
+                self.posed or (not listed and _has_relation(item, EQUALITIES))
             )
-            first = not started and not aside and not conditional
             if first and column in self.columns and self._goes_on(self.columns[column], item, indented):
                 current = self.columns[column]
-                current.extend(item, row)
-            elif (
-                not current
-                or (first and not self._is_condition(item, row, column))
-                or (not conditional and not listed and _has_relation(item, EQUALITIES))
-                or (self.posed and _has_relation(item) and not conditional)
-            ):
-                if aside and current:
+            elif not current or stands_alone or (first and not self._is_condition(item, row, column)):
+                if current and aside:
                     current.explained = True
-                is_remark = aside or bool(re.match(r"\W*(since|because|by|using|from)", said))
-                current = Chain(posed=self.posed, aside=is_remark)
-                current.extend(item, row)
+                current = Chain(posed=self.posed, aside=aside or bool(_REASON.match(said)))
                 self.layout.chains.append(current)
                 if first or column not in self.columns or (self.posed and not aside):
                     self.columns[column] = current
-                elif not aside and not is_remark and column in self.columns:
-                    self.columns[column].explained = True
-                run = []
             else:
-                if run and comma:
-                    run += [*before, *item]
+                if started and current.conditions and [token.text for token in before] == [","]:
+                    current.conditions[-1] += [*before, *item]
                 else:
-                    current.conditions.append(run := list(item))
-                listed = False
-            if listed and current:
-                current.caution = "a list goes on after it"
+                    current.conditions.append(list(item))
+                started, self.posed = True, False
+                continue
+            current.extend(item, row)
+            current.caution = "a list goes on after it" if listed else current.caution
             started, self.posed = True, False
-        if any(item for _, item in items) and column == 0:
+        if started and column == 0:
             self.closed, self.indented = tokens[-1].text in (",", ";", "."), indented
 
     def _is_condition(self, item: list[Token], row: int, column: int) -> bool:
@@ -301,20 +305,12 @@ def _items(tokens: list[Token]) -> list[tuple[list[Token], list[Token]]]:
         at += 1
         if depths[at - 1] > 0:
             item.append(token)
-        elif (
-            token.text == "("
-            and following.kind == "text"
-            and (
-                (before and not item)
-                or " " in following.text
-                or (token.gap and _CONJUNCTION.match(following.text))
-            )
-        ):
+        elif _is_remark(token, following, bool(before) and not item):
             while at < len(tokens) and depths[at] > 0:
                 at += 1
             at += 1
             items.append(([following._replace(text="(")], []))
-        elif token.text == "\\quad" and item and (_is_open(item[-1]) or _is_open(following)):
+        elif token.text == "\\quad" and item and _joins(item[-1], following, tokens[at:]):
             continue
         elif _separates(token, item, following):
             if item:
@@ -323,6 +319,18 @@ def _items(tokens: list[Token]) -> list[tuple[list[Token], list[Token]]]:
         else:
             item.append(token)
     return items
+
+
+def _is_remark(bracket: Token, first: Token, stands_apart: bool) -> bool:
+    """Whether a bracket opens words such as "(by symmetry)", and not mathematics."""
+    if bracket.text != "(" or first.kind != "text":
+        return False
+    return stands_apart or " " in first.text or (bracket.gap and bool(_CONJUNCTION.match(first.text)))
+
+
+def _joins(last: Token, following: Token, rest: list[Token]) -> bool:
+    """Whether the formula goes on across a `\\quad`. In `\\quad -1 < x` it does not."""
+    return _is_open(last) or (_is_open(following) and not (following.text == "-" and _has_relation(rest)))
 
 
 def _separates(token: Token, item: list[Token], following: Token) -> bool:

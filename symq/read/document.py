@@ -26,7 +26,7 @@ __all__ = ["SUFFIXES", "verify_document"]
 
 _TEX, _MARKDOWN = (".tex", ".ltx", ".latex"), (".md", ".markdown", ".qmd", ".rmd")
 SUFFIXES = (*_TEX, *_MARKDOWN, ".ipynb")
-_SECONDS = 4.0
+_SECONDS = 5.0
 _PREFIX = re.compile(r"^\s*%*\s*symq\s*:")
 
 PathLike = str | os.PathLike[str]
@@ -47,7 +47,7 @@ def verify_document(
         annotations: each is what would follow `% symq:`, and holds from the start of the document.
         side_file: a file of annotations, one a line.
         encoding: of the files that have no byte-order mark. By default it is detected.
-        timeout: seconds for each call of the checker.
+        timeout: seconds for each call of the checker; four times as long to find the witness of a slip.
         progress: called with the number of steps done and the number in all.
 
     Raises:

@@ -6,17 +6,19 @@
     term       = factor ((* | / | nothing) factor)*
     factor     = primary (^ exponent | !)*
 
-Names and calls are in `names`, and sums, integrals, limits and derivatives in `calculus`.
+Names and calls are in `names`, known functions in `functions`, unknown terms in `opaque`, and sums,
+integrals, limits and derivatives in `calculus`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from symq.read import calculus, names
+from symq.read import calculus, functions, names, opaque
 from symq.read import vocabulary as words
 from symq.read.cursor import Cursor
 from symq.read.limits import MAX_DEPTH
+from symq.read.numerals import is_digit, numeral
 from symq.read.tree import (
     INFINITY,
     ONE,
@@ -34,7 +36,7 @@ from symq.read.tree import (
 _ROUNDING = {"\\lvert": "Abs", "\\lfloor": "floor", "\\lceil": "ceiling"}
 _STARTERS = words.commands(
     "euler imaginary frac binom sqrt surd infty dots partial underbrace overbrace emptyset varnothing"
-).union(words.BRACKETS, words.ACCENTS, words.OPAQUE_OPERATORS, calculus.COMMANDS)
+).union(words.BRACKETS, words.ACCENTS, words.OPAQUE_OPERATORS, words.BIG_OPERATORS)
 _SET_OPERATIONS = words.commands("cup cap setminus circ otimes oplus bmod")
 
 
@@ -90,7 +92,7 @@ def expression(c: Cursor) -> Node:
     while sign := c.accept(*(["\\wedge", "\\vee", *_SET_OPERATIONS] if c.notation.document else [])):
         right = _sum(c)
         if sign in _SET_OPERATIONS or "add" in (left.op, right.op) or left.size > MAX_DEPTH:
-            left = names.opaque(c, start)
+            left = opaque.term(c, start)
         else:
             left = function("Min" if sign == "\\wedge" else "Max", left, right)
     if c.notation.document and c.accept("\\choose", "\\over"):
@@ -114,7 +116,7 @@ def _sum(c: Cursor) -> Node:
             bound = [node.args[1] for node in walk(part) if node.op in ("sum", "product", "limit")]
             open_indices += [v for v in bound if not any(mentions(t, v) for t in (*terms, part))]
         if sign in ("\\pm", "\\mp"):
-            part = names.vague(c, "a sign ±")
+            part = opaque.vague(c, "a sign ±")
         terms.append(Node("neg", part) if sign == "-" else part)
     return joined("add", terms)
 
@@ -128,7 +130,7 @@ def starts_factor(c: Cursor) -> bool:
         return not c.bars and c.peek(1) != "_"
     if token.kind == "word":
         return token.text not in words.KEYWORDS
-    return token.kind == "letter" or token.text in _STARTERS or _is_digit(token.text) or token.text == "\\|"
+    return token.kind == "letter" or token.text in _STARTERS or is_digit(token.text) or token.text == "\\|"
 
 
 def term(c: Cursor) -> Node:
@@ -154,8 +156,8 @@ def term(c: Cursor) -> Node:
 
 
 def _juxtaposed(c: Cursor, left: Node) -> Node:
-    after_digit = _is_digit(c.peek(-1))
-    if _is_digit(c.peek()) and after_digit and (left.op == "number" or not c.token().gap):
+    after_digit = is_digit(c.peek(-1))
+    if is_digit(c.peek()) and after_digit and (left.op == "number" or not c.token().gap):
         raise Unreadable(f"{c.unexpected()}: two numbers stand side by side")
     right = factor(c)
     if (
@@ -223,7 +225,7 @@ def _raised(c: Cursor, base: Node, start: int) -> Node:
     ):
         c.take()
         names.skip_script(c)
-        return function("Max", base, ZERO) if mark == "+" else names.opaque(c, start)
+        return function("Max", base, ZERO) if mark == "+" else opaque.term(c, start)
     c.take()
     return Node("pow", base, exponent(c))
 
@@ -237,7 +239,7 @@ def _marked(c: Cursor, base: Node, start: int) -> Node:
             return function("RisingFactorial", base, expression(c))
     if c.take().text == "_":
         names.skip_script(c)
-    return names.opaque(c, start)
+    return opaque.term(c, start)
 
 
 def exponent(c: Cursor) -> Node:
@@ -265,51 +267,19 @@ def argument(c: Cursor) -> Node:
         return expression(c)
 
 
-def _is_digit(text: str) -> bool:
-    return len(text) == 1 and text in "0123456789"
-
-
-def _digits(c: Cursor) -> str:
-    found = c.take().text if _is_digit(c.peek()) else ""
-    while found and _is_digit(c.peek()) and not c.token().gap:
-        found += c.take().text
-    return found
-
-
-def _number(c: Cursor) -> Node:
-    text = _digits(c)
-    while [c.peek(i) for i in range(3)] == ["{", ",", "}"] and c.notation.document:
-        c.at += 3
-        group = _digits(c)
-        if len(group) != 3 or text == "0":
-            return number(f"{text}.{group or 0}")
-        text += group
-    if c.peek() == "." and _is_digit(c.peek(1)) and not c.token(1).gap:
-        c.take()
-        text = f"{text or 0}.{_digits(c)}"
-    signed = c.peek(1) in ("+", "-")
-    tight = not any(c.token(i).gap for i in range(2 + signed))
-    if c.peek() in ("e", "E") and not c.notation.tex and tight and _is_digit(c.peek(1 + signed)):
-        c.take()
-        text += "e" + c.accept("+", "-") + _digits(c)
-    elif c.peek()[:1] in ("e", "E") and c.peek()[1:].isdigit() and not c.token().gap:
-        text += c.take().text.lower()
-    return number(text)
-
-
 def _primary(c: Cursor) -> Node:
     token, start = c.token(), c.at
     text = token.text
     if c.notation.document and text == "1" and c.peek(1) == "_":
         return names.named(c)
-    if _is_digit(text) or (text == "." and _is_digit(c.peek(1))):
-        return _number(c)
-    if text in calculus.COMMANDS or (token.kind == "word" and text in words.CALCULUS):
+    if is_digit(text) or (text == "." and is_digit(c.peek(1))):
+        return numeral(c)
+    if text in words.BIG_OPERATORS or (token.kind == "word" and text in words.CALCULUS):
         return calculus.operator(c)
     if derivative := calculus.leibniz(c):
         return derivative
     if token.kind == "word" and text in words.FUNCTIONS:
-        return names.known_function(c)
+        return functions.known_function(c)
     if (
         token.kind in ("letter", "text")
         or names.is_braced_name(c)
@@ -330,7 +300,7 @@ def _primary(c: Cursor) -> Node:
     if c.accept("\\|"):
         while c.take().text != "\\|":
             pass
-        return names.opaque(c, start)
+        return opaque.term(c, start)
     return _command(c)
 
 
@@ -357,14 +327,14 @@ def _command(c: Cursor) -> Node:
             names.skip_script(c)
         return inside
     if c.accept("\\dots"):
-        return names.vague(c, "an ellipsis")
+        return opaque.vague(c, "an ellipsis")
     if c.accept("\\emptyset", "\\varnothing"):
-        return names.vague(c, "a set")
+        return opaque.vague(c, "a set")
     if c.notation.document and c.accept("\\partial"):
         if c.accept("_"):
             names.skip_script(c)
         factor(c)
-        return names.opaque(c, start)
+        return opaque.term(c, start)
     raise c.unexpected()
 
 
@@ -374,7 +344,7 @@ def _group(c: Cursor) -> Node:
     is_list = "," in outer or (opener == "\\{" and any(t in words.RELATIONS or t == ":" for t in outer))
     if c.notation.document and opener != "{" and (is_list or opener == "\\langle"):
         c.at = end + 1
-        return names.vague(c, "a set" if opener == "\\{" else "a vector or an interval")
+        return opaque.vague(c, "a set" if opener == "\\{" else "a vector or an interval")
     if opener == "\\langle":
         raise c.unexpected()
     if infix := next((text for text in outer if text in ("\\over", "\\choose")), None):
@@ -394,7 +364,7 @@ def _environment(c: Cursor) -> Node:
         if not (kind.endswith(("matrix", "cases")) or kind == "array"):
             raise Unreadable(f"cannot read the environment {kind} inside a formula")
         c.at = min(end + 2, c.end)
-        return names.vague(c, "a choice of cases" if "cases" in kind else "a matrix")
+        return opaque.vague(c, "a choice of cases" if "cases" in kind else "a matrix")
     c.at += 2
     parts = []
     with c.until(end):

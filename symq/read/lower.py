@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import cmp_to_key
 from typing import Any
 
 import sympy as sp
@@ -51,7 +52,7 @@ class _Lowering:
         if node.op == "true":
             return sp.true
         if node.op in _CONNECTIVES:
-            return _CONNECTIVES[node.op](*map(self.truth, node.args), evaluate=False)
+            return _connected(_CONNECTIVES[node.op], [self.truth(arg) for arg in node.args])
         if node.op != "relation":
             raise Unreadable("an expression stands where a statement should: it needs =, < or the like")
         sign = "=" if node.text in ("=*", "\\equiv") else node.text
@@ -128,6 +129,14 @@ class _Lowering:
         return sp.Limit(inside, x, ends[0], node.text or "+-")
 
 
+def _connected(connective: Any, statements: list[Any]) -> Any:
+    """SymPy's constructors turn `x < 0 or x >= 0` into True even when they are told not to evaluate."""
+    node = sp.Basic.__new__(connective, *statements)
+    if connective in (sp.And, sp.Or, sp.Equivalent):
+        node._argset = frozenset(statements)
+    return node
+
+
 def _product(factors: list[Any]) -> Any:
     flat = [part for factor in factors for part in (factor.args if factor.is_Mul else [factor])]
     return sp.Mul(*flat, evaluate=False)
@@ -166,6 +175,8 @@ def collected(expr: Any) -> Any:
         if expr.is_Pow and args[1].is_Rational:
             bits = sum(max(abs(r.p), r.q).bit_length() for r in args[0].atoms(sp.Rational))
             slow = slow or bits * abs(args[1]) > 8 * MAX_DIGITS
+        if slow and not expr.is_Pow:
+            args.sort(key=cmp_to_key(sp.Basic.compare))
         return expr.func(*args, evaluate=not slow)
     if isinstance(expr, sp.Function | sp.Min | sp.Max | sp.Derivative):
         return expr.func(*args, evaluate=False)

@@ -1,24 +1,21 @@
-"""Decorated names, calls and opaque terms: the part of the grammar that tells `f(x)` from `x(1 - x)`."""
+"""Decorated names and calls: the part of the grammar that tells `f(x)` from `x(1 - x)`."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from symq.read import grammar
+from symq.read import grammar, opaque
 from symq.read import vocabulary as words
 from symq.read.cursor import Cursor
-from symq.read.tokens import Token, spell
-from symq.read.tree import ONE, ZERO, Node, Unreadable, function, joined, name, number
+from symq.read.tree import Node, Unreadable, function, name
 
 _USUAL_FUNCTIONS = frozenset(["f", "g", "h", "F", "G", "H", "phi", "varphi", "psi", "Phi", "Psi"])
 _LABELS = re.compile(r"(\*|\\dagger|\\circ|\\top|\\intercal|\+|-)+")
-_OPENERS = ("(", "[", "\\{")
 
 
 @dataclass
-class _Name:
+class Name:
     """A name as it is being read."""
 
     base: str
@@ -40,52 +37,12 @@ def _scripted(mark: str, text: str) -> str:
     return text and mark + (text if text.isalnum() or len(text) == 1 else f"{{{text}}}")
 
 
-def vague(c: Cursor, what: str) -> Node:
-    """Something that is recognised, and stands for no one number."""
-    if not c.notation.document:
-        raise Unreadable(f"the formula has {what}, which symq cannot check")
-    return Node("vague", text=what)
-
-
-def opaque(c: Cursor, start: int) -> Node:
-    """The tokens from `start` to here as one unknown number, which depends on the names in it."""
-    end, found = c.at, {}
-    tokens = c.tokens[start:end]
-    for at in range(start, end):
-        if c.tokens[at].kind == "letter":
-            found[name(c.tokens[at].text)] = None
-            if at + 2 < end and c.tokens[at + 1].text == "_":
-                c.at = at
-                try:
-                    found[_decorated(c).node()] = None
-                except Unreadable:
-                    continue
-    c.at = end
-    return Node("opaque", *found, text=_canonical(tokens))
-
-
-def _canonical(tokens: Sequence[Token]) -> str:
-    """The same text for `E[X^{2}]` and `\\mathbb{E}(X^2)`."""
-    texts = [{"\\mid": "|", "\\lvert": "|", "\\rvert": "|"}.get(token.text, token.text) for token in tokens]
-    kept: list[str] = []
-    for text in texts:
-        if text == "}" and kept[-2:-1] == ["{"]:
-            kept[-2:] = kept[-1:]
-        else:
-            kept.append(text)
-    if kept[0] == "\\mathbb" and len(kept) > 1 and kept[1] in "EPV":
-        del kept[0]
-    spaced = [f" {text} " if len(text) > 1 and text[-1].isalpha() else text for text in kept]
-    text = re.sub(r"(?<![A-Za-z]) +| +(?![A-Za-z])", "", "".join(spaced)).strip()
-    return text.replace("\\{", "{").replace("\\}", "}")
-
-
 def script_text(c: Cursor, offset: int = 0) -> str:
     """The text of the argument so far ahead, without its braces."""
     if c.peek(offset) != "{":
         return c.peek(offset)
     inside = c.tokens[c.at + offset + 1 : c.closing(offset)]
-    return _canonical(inside) if inside else ""
+    return opaque.canonical(inside) if inside else ""
 
 
 def skip_script(c: Cursor) -> None:
@@ -107,7 +64,7 @@ def _base(c: Cursor) -> str:
         if c.peek() != "{":
             return _base(c) + suffix
         with c.inside():
-            inner = _decorated(c)
+            inner = decorated(c)
         base, mark, rest = inner.node(primes=True).text.partition("_")
         if inner.power:
             raise Unreadable("an accent covers more than a name")
@@ -119,13 +76,13 @@ def is_braced_name(c: Cursor) -> bool:
     return c.peek() == "{" and c.token(1).kind == "letter" and c.peek(c.closing() + 1 - c.at) == "'"
 
 
-def _decorated(c: Cursor) -> _Name:
+def decorated(c: Cursor) -> Name:
     """A letter with its accents, index, marks and primes, in any order."""
     if is_braced_name(c):
         with c.inside():
-            found = _decorated(c)
+            found = decorated(c)
     else:
-        found = _Name(_base(c))
+        found = Name(_base(c))
     while True:
         if c.accept("'"):
             found.primes += 1
@@ -136,7 +93,7 @@ def _decorated(c: Cursor) -> _Name:
             return found
 
 
-def _index(c: Cursor, found: _Name) -> None:
+def _index(c: Cursor, found: Name) -> None:
     start = c.at
     if c.peek() == "(" and not c.notation.tex:
         c.at = c.closing() + 1
@@ -154,9 +111,9 @@ def _index(c: Cursor, found: _Name) -> None:
     if not inside:
         return
     found.index = (
-        _canonical(inside).replace("{", "\\{").replace("}", "\\}") if inside[0].text == "\\{" else ""
+        opaque.canonical(inside).replace("{", "\\{").replace("}", "\\}") if inside[0].text == "\\{" else ""
     )
-    found.index = found.index or _canonical(inside)
+    found.index = found.index or opaque.canonical(inside)
     if all(token.kind in ("letter", "text", "word") for token in inside):
         is_word = len(inside) > 2 and all(len(token.text) == 1 for token in inside)
         found.indices += [] if is_word else [name(token.text) for token in inside if token.kind == "letter"]
@@ -173,7 +130,7 @@ def _index(c: Cursor, found: _Name) -> None:
     c.at, c.bare, c.doubts = end, bare, doubts
 
 
-def _superscript(c: Cursor, found: _Name) -> bool:
+def _superscript(c: Cursor, found: Name) -> bool:
     """Read a superscript that belongs to the name, or an exponent that comes before the index."""
     text, braced = script_text(c, 1), c.peek(1) == "{"
     after = c.closing(1) + 1 - c.at if braced else 2
@@ -205,28 +162,28 @@ def named(c: Cursor, calls: bool = True) -> Node:
     start = c.at
     if c.peek() in words.OPAQUE_OPERATORS:
         c.take()
-        return operator_term(c, start)
-    if c.token().kind == "text" and c.peek(1) not in (*_OPENERS, "_"):
+        return opaque.operator_term(c, start)
+    if c.token().kind == "text" and c.peek(1) not in (*words.OPENERS, "_"):
         raise c.unexpected()
     if c.peek() in words.ACCENTS and (covered := _covered(c)):
         return covered
-    found = _decorated(c)
-    if calls and _is_statistic(c, found):
-        return operator_term(c, start)
+    found = decorated(c)
+    if calls and opaque.is_statistic(c, found):
+        return opaque.operator_term(c, start)
     if found.base in ("1", "1bm", "1bb"):
-        c.at = c.closing() + 1 if c.peek() in _OPENERS and not found.index else c.at
-        return opaque(c, start)
+        c.at = c.closing() + 1 if c.peek() in words.OPENERS and not found.index else c.at
+        return opaque.term(c, start)
     if calls and c.peek() == "(":
         if found.base in ("o", "O", "Ocal", "Theta") and (c.notation.document or found.base != "Theta"):
             c.at = c.closing() + 1
-            return vague(c, "an order term")
+            return opaque.vague(c, "an order term")
         if _is_call(c, found):
             return _call(c, found, start)
     if c.notation.document and c.peek() == "[" and _is_list(c):
         c.at = c.closing() + 1
-        return opaque(c, start)
+        return opaque.term(c, start)
     if c.notation.document and (found.base.endswith(("bm", "vec")) or "\\top" in found.label):
-        return vague(c, "a vector or a matrix")
+        return opaque.vague(c, "a vector or a matrix")
     node = found.node(primes=True)
     if c.peek() != "(":
         c.bare.add(node.text)
@@ -245,7 +202,7 @@ def _covered(c: Cursor) -> Node | None:
         if not c.notation.document and c.tokens[start].text == "\\overline":
             return function("conjugate", grammar.argument(c))
         skip_script(c)
-        return opaque(c, start)
+        return opaque.term(c, start)
     c.at = start
     return None
 
@@ -256,51 +213,7 @@ def _is_list(c: Cursor) -> bool:
     return divided or any(text in (",", ";", ":") or text in words.RELATIONS for text in outer)
 
 
-def _is_statistic(c: Cursor, found: _Name) -> bool:
-    """Whether the name is an expectation, a probability or a variance of what follows."""
-    if found.node().text in c.notation.functions | c.notation.variables:
-        return False
-    if found.base in ("P", "V", "I") and c.peek() in _OPENERS:
-        if found.base == "P" and c.peek() != "(":
-            return True
-        outer = c.outermost(c.at + 1, c.closing())
-        single = c.peek() == "[" and len(outer) == 1
-        return single or any(text in words.RELATIONS or text in ("|", "\\mid", "\\cap") for text in outer)
-    if found.base in words.STATISTICS and c.peek() == "^" and c.notation.document:
-        following = c.closing(1) + 1 - c.at if c.peek(1) == "{" else 2
-        return c.peek(following) in _OPENERS or (script_text(c, 1) == "0" and c.peek(following) != "")
-    if found.base == "E" and not c.notation.document:
-        return c.peek() in _OPENERS
-    return found.base in words.STATISTICS and grammar.starts_factor(c)
-
-
-def operator_term(c: Cursor, start: int) -> Node:
-    """An operator that symq does not look into, with what it acts on."""
-    has_scripts = False
-    while c.accept("_", "^"):
-        skip_script(c)
-        has_scripts = True
-    if c.peek() in _OPENERS and not (has_scripts and c.peek(c.closing() + 1 - c.at) == "^"):
-        opener, end = c.at, c.closing()
-        c.at = end + 1
-        term = opaque(c, start)
-        if c.tokens[opener].text == "[" or end == opener + 1:
-            return term
-        head, inside = _canonical(c.tokens[start:opener]), _canonical(c.tokens[opener + 1 : end])
-        return Node("opaque", *term.args, text=f"{head}[{inside}]")
-    opener = c.at
-    grammar.factor(c)
-    while grammar.starts_factor(c) and not _starts_statistic(c):
-        grammar.factor(c)
-    head, inside = _canonical(c.tokens[start:opener]), _canonical(c.tokens[opener : c.at])
-    return Node("opaque", *opaque(c, start).args, text=f"{head}[{inside}]")
-
-
-def _starts_statistic(c: Cursor) -> bool:
-    return c.peek() in words.STATISTICS or c.peek() in ("\\mathbb", "\\Pr")
-
-
-def _is_call(c: Cursor, found: _Name) -> bool:
+def _is_call(c: Cursor, found: Name) -> bool:
     """Whether the bracket after a name holds its arguments, and not a factor."""
     known, text = c.notation, found.node().text
     end = c.closing()
@@ -337,7 +250,7 @@ def _is_call(c: Cursor, found: _Name) -> bool:
     return c.doubt(f"{text}(", likely) if known.document else likely and not bare
 
 
-def _special(c: Cursor, found: _Name, count: int) -> str:
+def _special(c: Cursor, found: Name, count: int) -> str:
     """The classical function that a letter stands for when it is called, if any."""
     text = found.node().text
     if text in c.notation.functions or found.label:
@@ -351,7 +264,7 @@ def _special(c: Cursor, found: _Name, count: int) -> str:
     return (words.LETTER_FUNCTIONS | typed).get((text, count), "")
 
 
-def _call(c: Cursor, found: _Name, start: int) -> Node:
+def _call(c: Cursor, found: Name, start: int) -> Node:
     opener, end = c.at, c.closing()
     try:
         with c.inside():
@@ -362,7 +275,7 @@ def _call(c: Cursor, found: _Name, start: int) -> Node:
         if not c.notation.document or c.fuel < 0 or end == opener + 1:
             raise
         c.at = end + 1
-        return opaque(c, start)
+        return opaque.term(c, start)
     special = "" if found.primes else _special(c, found, len(arguments))
     if special and c.notation.document and special != "gamma":
         likely = (
@@ -387,70 +300,3 @@ def _call(c: Cursor, found: _Name, start: int) -> Node:
     else:
         node = Node("call", found.node(), *arguments, text="'" * found.primes)
     return Node("pow", node, found.power) if found.power else node
-
-
-def known_function(c: Cursor) -> Node:
-    """`sin(x)`, `\\sin 2x`, `\\sin^2 x`, `\\log_2 n`, `\\min\\{a, b\\}` and the like."""
-    start = c.at
-    word = words.FUNCTIONS[c.take().text]
-    power = base = None
-    while mark := c.accept("^", "_"):
-        if mark == "^":
-            power = grammar.exponent(c)
-        elif word == "harmonic":
-            return _harmonic(c)
-        elif word in ("log", "polylog", "LambertW"):
-            base = grammar.argument(c) if c.notation.tex or c.peek() == "{" else grammar.exponent(c)
-        else:
-            c.at -= 1
-            return operator_term(c, start)
-    if power == Node("neg", ONE) and word in words.INVERSES:
-        word, power = words.INVERSES[word], None
-    try:
-        operand = c.at
-        arguments = _operands(c)
-    except Unreadable:
-        c.at = operand
-        if not c.notation.document or word not in ("Min", "Max") or c.peek() not in _OPENERS:
-            raise
-        return operator_term(c, start)
-    if word in ("Min", "Max") and len(arguments) == 1:
-        return opaque(c, start)
-    if c.notation.document and c.tokens[start].text == "log" and not base:
-        base = number(2) if c.doubt("log to base 2", False) else None
-        base = number(10) if c.doubt("log to base 10", False) else base
-    index = [base] if base and (word, base) != ("LambertW", ZERO) else []
-    node = function(word, *([*index, *arguments] if word == "polylog" else [*arguments, *index]))
-    return Node("pow", node, power) if power else node
-
-
-def _harmonic(c: Cursor) -> Node:
-    arguments = [grammar.argument(c)]
-    if [c.peek(i) for i in range(3)] == ["^", "{", "("]:
-        c.take()
-        arguments.append(grammar.argument(c))
-    return function("harmonic", *arguments)
-
-
-def _operands(c: Cursor) -> list[Node]:
-    if c.peek() == "{" and c.peek(1) in _OPENERS and c.closing(1) + 1 == c.closing():
-        with c.deeper(), c.inside():
-            return _operands(c)
-    if c.peek() in (*_OPENERS, "{") and not {"\\over", "\\choose"} & set(c.outermost(c.at + 1, c.closing())):
-        with c.inside():
-            return grammar.separated(c, grammar.expression, ",")
-    if not grammar.starts_factor(c):
-        raise Unreadable(f"`{spell(c.tokens[c.at - 1 : c.at])}` lacks its argument")
-    is_fraction = c.peek() == "\\frac"
-    factors = [grammar.factor(c)]
-    while c.token().kind == "letter" and grammar.starts_factor(c) and c.peek() != "e":
-        likely = not is_fraction and c.peek(1) != "("
-        if factors[-1].op != "number" and not (
-            c.doubt("argument", likely) if c.notation.document else likely
-        ):
-            break
-        factors.append(grammar.factor(c))
-    if c.notation.document and c.peek() == "/" and c.peek(1).isdigit() and c.doubt("divided argument", True):
-        c.take()
-        return [Node("div", joined("mul", factors), grammar.factor(c))]
-    return [joined("mul", factors)]

@@ -100,6 +100,9 @@ def tidy(tokens: Sequence[Token], split: Callable[[str], list[str]] | None = Non
                 found = [("\\,", ""), *found]
             elif between & {"\\!", "\\mathopen"}:
                 found = [(found[0][0], "call")]
+        spaces = [earlier.text for earlier in tokens[start:before] if earlier.text in words.WIDE_SPACES]
+        if found and not split and (len(spaces) > 2 or "\\hspace" in spaces):
+            out.append(token._replace(text="\\quad", span=(start, before)))
         for index, (text, kind) in enumerate(found):
             span = start, at
             if len(found) == at - before:
@@ -231,7 +234,7 @@ def _command(tokens: Sequence[Token], at: int) -> Found:
         return [], argument(tokens, at)[1]
     if text in ("\\begin", "\\end"):
         inside, at = argument(tokens, at)
-        return [(text, ""), (spell(inside).rstrip("*"), "environment")], at
+        return [(text, ""), (spell(inside).rstrip("*") or "?", "environment")], at
     if text in words.TEXT or text in words.UPRIGHT:
         inside, after = argument(tokens, at)
         return _upright(text, inside, at, after)

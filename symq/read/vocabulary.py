@@ -103,6 +103,7 @@ BRACKETS = {
     "\\langle": "\\rangle",
     "\\begin": "\\end",
 }
+OPENERS = ("(", "[", "\\{")
 CLOSERS = frozenset(BRACKETS.values())
 
 SILENT = commands(
@@ -112,6 +113,7 @@ SILENT = commands(
     "mathop mathrel mathbin mathord mathopen mathclose ensuremath xspace boxed smash mathclap lefteqn "
     "shoveleft shoveright nolinebreak fi"
 ) | {"\\ ", "~", "$"}
+WIDE_SPACES = commands("; enspace thickspace hspace hfill") | {"\\ ", "~"}
 SILENT_WITH_ARGUMENT = commands("hspace vspace phantom hphantom vphantom color textcolor mspace")
 LEFT = commands("left bigl Bigl biggl Biggl mleft")
 RIGHT = commands("right bigr Bigr biggr Biggr mright")
@@ -194,6 +196,7 @@ CALCULUS = _spellings(
         "derivative": "diff derivative Derivative",
     }
 )
+BIG_OPERATORS = {"\\sum": "sum", "\\prod": "product", "\\int": "integral", "\\lim": "limit"}
 INFINITE = words("oo inf infty infinity Infinity")
 STATISTICS = words("E Ebb Vbb Pbb Pr Prob prob Var var Cov cov Corr corr SD sd")
 OPAQUE_OPERATORS = commands("sup inf limsup liminf det gcd dim deg ker nabla bigcup bigcap oint Pr")

@@ -114,7 +114,7 @@ class Declared:
         relations = [r for r in self.conditions.relations if not any(mentions(r, head) for head in heads)]
         kinds = {node: kind for node, kind in self.conditions.kinds.items() if node not in heads}
         lets = tuple(
-            pair for pair in self.lets if pair[0] not in heads and pair[0].args[:1] not in zip(heads)
+            pair for pair in self.lets if not {pair[0], *pair[0].args[: pair[0].op == "call"]} & set(heads)
         )
         return replace(self, conditions=Conditions(relations, kinds), lets=lets)
 

@@ -221,7 +221,7 @@ class Contexts:
                 queue += [(inner, (*path, key(node))) for inner in needs[node]]
         reached = {node for node, _ in queue}
         for node in conditions:
-            fact = node not in reached and (self._declared(node) or self.definitions(node, 0))
+            fact = None if node in reached else self._declared(node) or self.definitions(node, 0)
             if fact and unknowns(fact.value) <= reached:
                 chosen[node] = fact
         return Context(chosen, max((self.trust(*item) for item in chosen.items()), default=Trust.FIRM))

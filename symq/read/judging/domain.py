@@ -8,9 +8,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -48,16 +46,12 @@ class Domain:
         self.ranges: dict[Node, list[float]] = {}
         self.counting = {node for node, kind in self.kinds.items() if kind in _WHOLE}
         for part in walk(*sides):
-            ends = part.args[2:] if part.op in ("sum", "product", "derivative") else ()
-            ends = (
-                part.args[-1:] if part.op == "function" and part.text in ("factorial", "binomial") else ends
-            )
-            self.counting |= {node for end in ends for node in unknowns(end) if node not in self.kinds}
+            self.counting |= {n for count in _counts(part) for n in unknowns(count) if n not in self.kinds}
         for node in self.relations:
             self._bound(node)
 
     def _bound(self, node: Node) -> None:
-        """Note a bound by a number. One that reaches down to 0 or below lifts the default of being positive."""
+        """Note a bound by a number. One that reaches 0 or below lifts the default of being positive."""
         if node.op != "relation" or node.text not in _FLIPPED:
             return
         for (subject, other), sign in ((node.args, node.text), (node.args[::-1], _FLIPPED[node.text])):
@@ -125,6 +119,13 @@ class Domain:
         return f"Read with {'; '.join(parts)}." if parts else ""
 
 
+def _counts(node: Node) -> tuple[Node, ...]:
+    """The arguments that are whole numbers."""
+    if node.op in ("sum", "product", "derivative"):
+        return node.args[2:]
+    return node.args[-1:] if node.op == "function" and node.text in ("factorial", "binomial") else ()
+
+
 def _subjects(node: Node) -> frozenset[Node]:
     return unknowns(node) | {part.args[0] for part in walk(node) if part.op == "call"}
 
@@ -142,12 +143,8 @@ def proper(sides: Sequence[Node]) -> list[Node]:
             found.append(relation(">=", *part.args))
         elif part.op in ("sum", "product") and part.args[3].op != "constant":
             found.append(relation("<=", *part.args[2:]))
-    return [
-        node
-        for node in dict.fromkeys(found)
-        if (is_plain(node, free) and node.args[0].op != "name")
-        or (is_plain(node, free) and node.args[1] != ZERO)
-    ]
+    needed = [node for node in dict.fromkeys(found) if (node.args[0].op, node.args[1]) != ("name", ZERO)]
+    return [node for node in needed if is_plain(node, free)]
 
 
 def is_plain(condition: Node, free: frozenset[Node]) -> bool:
@@ -217,11 +214,3 @@ def solved(probe: Probe, equation: Node, unknown: Node) -> Probe:
     moved = at(np.where(ordinary if np.count_nonzero(ordinary) > 2 else found, x, np.nan))
     moved.is_rough = True
     return moved
-
-
-def exact(value: Any) -> Node:
-    """A probe's coordinate as the simple fraction that it is."""
-    fraction = Fraction(float(value)).limit_denominator(10**6)
-    top, bottom = (Node("number", text=str(abs(n))) for n in (fraction.numerator, fraction.denominator))
-    node = top if fraction.denominator == 1 else Node("div", top, bottom)
-    return Node("neg", node) if fraction < 0 else node

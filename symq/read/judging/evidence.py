@@ -11,51 +11,34 @@ There are three kinds of evidence:
 from __future__ import annotations
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import sympy as sp
 
 from symq.read.judging.annotations import is_head
 from symq.read.judging.contexts import TooLarge, Trust
 from symq.read.judging.domain import POINTS, Comparison
-from symq.read.judging.memory import Fact, Strength
+from symq.read.judging.innocence import is_loose, is_posed, is_trivial, repeated
+from symq.read.judging.memory import Strength
 from symq.read.judging.probe import Probe
 from symq.read.judging.repairs import Repair, repairs
-from symq.read.judging.steps import Step
 from symq.read.judging.trial import Case, Trial
-from symq.read.lower import collected, to_sympy
 from symq.read.tree import (
-    INFINITY,
     ONE,
     OPERATORS,
     ZERO,
     Node,
-    Unreadable,
     has,
     joined,
-    name,
     number,
     substitute,
     unknown_terms,
     unknowns,
     walk,
 )
-from symq.read.vocabulary import words
 
-_SOLVING = re.compile(
-    r"\bsolv|solutions? (of|to)|\broots?\b|zero(e?s)? of|satisf|equat(e|ing)|\bequations?\b(?! *[(\d])|fixed.point"
-    r"|condition\b|requir|such that|\biff\b|only (if|when)|suppos|impos|\bsetting\b|\bmust\b|constraint"
-    r"|intersect|\bequal (when|if)|break.even|indifferent|\bfind\b(?! that)|for wh(ich|at)",
-    re.I,
-)
-_LOOSE = re.compile(
-    r"approximat|(first|second|leading).order|neglect|ignor|roughly|for (small|large)|modulo", re.I
-)
-_BRANCHING = words("Abs Min Max sqrt floor ceiling sign asin acos atan log")
 _MAX_WORK = 1.5e7
 _MAX_CASES = 10
 
@@ -73,62 +56,6 @@ def found(trials: list[Trial]) -> tuple[Trial, Evidence] | None:
     """The first evidence. A repair may be of any reading; the other kinds are sought in the likeliest."""
     searches = [*((mended, trial) for trial in trials), (offset, trials[0]), (closed, trials[0])]
     return next(((trial, evidence) for seek, trial in searches if (evidence := seek(trial))), None)
-
-
-def caution(step: Step) -> str:
-    """Why a step that fails may not be what the author means, whatever the evidence."""
-    names = unknowns(step.pair[0]) | unknowns(step.pair[1])
-    if step.restricted & names:
-        return "it has a condition that symq cannot use"
-    if not names and re.search(r"contradict|absurd|impossible", step.prose):
-        return "the text calls it a contradiction"
-    if INFINITY in step.pair or all(side.text.isdigit() for side in step.pair):
-        return "it is no calculation"
-    if _increments(step.pair[0]) != _increments(step.pair[1]):
-        return "d or Δ may be an operator"
-    return step.chain.caution
-
-
-def excuse(case: Case) -> str:
-    """A value that is not a positive number, which a letter may be meant to have, and at which the step holds."""
-    guesses = {"I is an identity matrix": {name("I"): ONE}} if name("I") in case.names else {}
-    if not np.any(case.valid):
-        guesses |= {f"{x.text} is negative": {x: Node("neg", x)} for x in sorted(case.names, key=repr)[:6]}
-    for text, guess in guesses.items():
-        if Comparison(
-            case.probe, substitute(case.left, guess), substitute(case.right, guess), case.allowed
-        ).holds:
-            return text
-    return ""
-
-
-def _increments(side: Node) -> set[Node]:
-    pairs = (pair for node in walk(side) if node.op == "mul" for pair in itertools.pairwise(node.args))
-    return {operand for sign, operand in pairs if sign.text in ("d", "Delta")}
-
-
-def has_branches(case: Case) -> bool:
-    """Whether the step could hold on one range of its letters and fail on another."""
-    return any(n.text in _BRANCHING or (n.op == "pow" and has(n.args[1], "div")) for n in walk(*case.sides))
-
-
-def repeated(trial: Trial, case: Case, pair: tuple[Node, Node]) -> Fact | None:
-    """The earlier naming that a step only says again. Said differently, it would be a new naming."""
-    for head, other in (pair, pair[::-1]):
-        fact = case.context.chosen.get(head)
-        if not fact or fact.strength == Strength.DECLARED:
-            continue
-        if head == fact.head and is_trivial(trial, fact.value, other):
-            return fact
-        is_slight = other.size < 10 and not case.context.is_formal
-        if is_slight and is_trivial(trial, *map(case.context.put_in, pair)):
-            return fact
-    return None
-
-
-def is_posed(trial: Trial) -> bool:
-    """Whether the words or the signs around a step speak of solving it."""
-    return trial.step.chain.posed or bool(_SOLVING.search(trial.step.prose))
 
 
 def core(left: Node, right: Node) -> tuple[Node, Node]:
@@ -153,16 +80,6 @@ def _operands(node: Node, op: str) -> list[Node]:
     return [] if op == "mul" and node == ONE else [node]
 
 
-def is_trivial(trial: Trial, left: Node, right: Node) -> bool:
-    """Whether the sides are the same but for the order and the collecting of like terms."""
-    try:
-        return bool(
-            collected(to_sympy(Node("add", left, Node("neg", right)), trial.domain.symbol)) == sp.S.Zero
-        )
-    except Unreadable:
-        return False
-
-
 def mended(trial: Trial) -> Evidence | None:
     """Evidence of the first kind."""
     sides = trial.left, trial.right
@@ -175,7 +92,7 @@ def mended(trial: Trial) -> Evidence | None:
         return None
     names = names.union(*(frozenset(case.context.chosen) for case in cases.values()))
     changes = [(at, repair) for at in (1, 0) for repair in repairs(sides[at], names)]
-    changes.sort(key=lambda change: ("sign", "digit", "exponent", "index").index(change[1].kind))
+    changes.sort(key=lambda change: change[1].unlikelihood())
     work = 0
     for case in sorted(cases.values(), key=_distance)[:_MAX_CASES]:
         few, allowed = _few_points(case)
@@ -200,7 +117,9 @@ def mended(trial: Trial) -> Evidence | None:
 def _distance(case: Case) -> tuple[int, int]:
     """How far a step is from an identity: in what occurs once and so cannot cancel, and on one side only."""
     free = case.names
-    counts = Counter(n.args[0] if n.op == "call" else n for n in walk(*case.sides) if n.op == "call" or n in free)
+    counts = Counter(
+        n.args[0] if n.op == "call" else n for n in walk(*case.sides) if n.op == "call" or n in free
+    )
     once = sum(3 if node.op == "opaque" else 1 for node, count in counts.items() if count == 1)
     terms = unknown_terms(case.left) ^ unknown_terms(case.right)
     return once, len(unknowns(case.left) ^ unknowns(case.right)) + len(terms)
@@ -220,7 +139,8 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
     step, inner = trial.step, core(trial.left, trial.right)
     in_chain = len(step.chain.signs) > 1
     size = trial.left.size + trial.right.size
-    lone = [side for side in (trial.left, trial.right) if is_head(side)]
+    sides = trial.left, trial.right
+    lone = [side for side in sides if is_head(side)]
     if not case.context.is_formal:
         stale = any(
             f.strength < Strength.DEFINITION and f.origin.part != step.origin.part for f in case.context.facts
@@ -231,28 +151,30 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
         return False
     if repair.kind == "exponent" and ZERO in repair.new.args and (size < 14 or not all(map(unknowns, pair))):
         return False
-    if repair.new == ONE and repair.old not in unknowns(repair.side):
+    if repair.kind == "factor" and (unknowns(pair[0]), unknowns(pair[1])) != tuple(map(unknowns, sides)):
         return False
     if repeated(trial, case, pair):
         return False
-    if repair.kind == "exponent" and any(
+    if repair.kind in ("exponent", "factor") and any(
         side.op == "name" and side not in case.context.chosen for side in lone
     ):
         return False
     if is_trivial(trial, *pair):
         is_sure = repair.kind in ("sign", "digit") or not (trial.equations or is_posed(trial))
         has_constant_side = not all(map(unknowns, pair))
+        if any(map(unknown_terms, inner)) and sum(side.size for side in inner) < 8:
+            return False
         if repair.kind == "index" or (has_constant_side and repair.kind != "digit" and not in_chain):
             return False
         return is_sure and (in_chain or size > 12) and not (is_posed(trial) and has_constant_side)
     if in_chain or has(trial.left, *OPERATORS) or has(trial.right, *OPERATORS):
         return True
-    return size > 16 or not is_posed(trial) or (size > 10 and repair.kind != "exponent")
+    return size > 16 or not is_posed(trial) or (size > 10 and repair.kind in ("sign", "digit"))
 
 
 def offset(trial: Trial) -> Evidence | None:
     """Evidence of the second kind."""
-    if any(map(is_head, (trial.left, trial.right))) or _LOOSE.search(trial.step.prose):
+    if any(map(is_head, (trial.left, trial.right))) or is_loose(trial.step):
         return None
     for case in trial:
         if case.context.trust == Trust.FIRM and case.context.is_formal and np.count_nonzero(case.valid) > 3:
@@ -275,7 +197,7 @@ def offset(trial: Trial) -> Evidence | None:
 def closed(trial: Trial) -> Evidence | None:
     """Evidence of the third kind."""
     step = trial.step
-    if _LOOSE.search(step.prose) or step.sign == "=*" or step.chain.explained:
+    if is_loose(step) or step.sign == "=*" or step.chain.explained:
         return None
     if any(doubt.endswith(("(", ")")) or doubt == "bar" for doubt in step.doubts):
         return None
@@ -310,7 +232,7 @@ def _is_calculation(trial: Trial, case: Case) -> bool:
     if not in_chain or is_posed(trial) or any(map(is_head, core(trial.left, trial.right))):
         return False
     return not any(
-        Comparison(case.probe, *(substitute(side, guess) for side in (left, right)), case.allowed).holds  # type: ignore[call-arg,misc]
+        Comparison(case.probe, substitute(left, guess), substitute(right, guess), case.allowed).holds
         for guess in _usual_relations(sorted(names, key=repr)[:6])
     )
 
@@ -320,7 +242,7 @@ def _is_fixed_point(equation: Node, names: frozenset[Node]) -> bool:
 
 
 def _usual_relations(names: list[Node]) -> Iterator[dict[Node, Node]]:
-    """Relations that authors leave unsaid: p + q = 1, a load that is a ratio of rates, the identity matrix."""
+    """Relations that authors leave unsaid: p + q = 1, or a load that is a ratio of rates."""
 
     def rest(*parts: Node) -> Node:
         return Node("add", ONE, *(Node("neg", part) for part in parts))
@@ -332,25 +254,3 @@ def _usual_relations(names: list[Node]) -> Iterator[dict[Node, Node]]:
         yield {x: Node("function", rest(Node("pow", y, number(2))), text="sqrt")}
     for x, y, z in itertools.permutations(names, 3):
         yield from ({x: value} for value in (Node("mul", y, z), Node("add", y, z), rest(y, z)))
-
-
-def is_rounded(case: Case) -> bool:
-    """Whether the sides differ by no more than the rounding of the decimals in them."""
-    slack = np.zeros(POINTS)
-    for at, side in enumerate(case.sides):
-        lone = side.args[0] if side.op == "neg" or (side.op == "div" and side.args[1].text == "100") else side
-        for node in dict.fromkeys(part for part in walk(side) if part.op == "number"):
-            whole, _, decimals = node.text.partition(".")
-            digits = len((whole + decimals).lstrip("0"))
-            is_result = node is lone and at == 1 and not unknowns(case.left)
-            if (decimals and digits > 1) or (is_result and (decimals or (digits > 1 and _is_inexact(case)))):
-                unit = 10.0 ** -len(decimals) * (0.999 if node is lone else 0.5)
-                moved = substitute(side, {node: number(repr(float(node.text) + unit))})
-                slack = slack + np.abs(case.probe(moved) - case.probe(side))
-    with np.errstate(all="ignore"):
-        gap = np.abs(case.probe(case.left) - case.probe(case.right))
-        return bool(np.any(case.valid) and np.any(slack > 0) and np.all((gap <= slack)[case.valid]))
-
-
-def _is_inexact(case: Case) -> bool:
-    return bool(np.any(np.abs(case.probe(case.left) - np.round(case.probe(case.left))) > 1e-9))

@@ -139,8 +139,8 @@ class Probe:
                 return args[0] ** args[1]
             case "call" if node.text:
                 self.is_rough = True
-                body = _Body(lambda x: _arbitrary(node.args[0].text, [*args[:-1], x]), axes, False)
-                return _derivative(body, node, len(node.text), args[-1])
+                outer = _Body(lambda x: _arbitrary(node.args[0].text, [*args[:-1], x]), axes, False)
+                return _derivative(outer, node, len(node.text), args[-1])
             case "call":
                 return _arbitrary(node.args[0].text, args)
         if node.text == "factorial":

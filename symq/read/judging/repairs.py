@@ -1,4 +1,4 @@
-"""Small changes to one side of a step: a sign, a digit, an exponent, an index.
+"""Small changes to one side of a step: a sign, a digit, an exponent, a stray factor, an index.
 
 Slips are small. An equation that is meant to be solved, or that leans on something unsaid, is almost
 never one token away from an identity, so a change that mends a step shows that it was meant as one.
@@ -17,18 +17,22 @@ _BASES = ("name", "add", "call", "opaque", "function")
 
 @dataclass(frozen=True)
 class Repair:
-    """`side` is the whole side with `new` in place of `old`. `kind` is sign, digit, exponent or index."""
+    """The whole `side` with `new` in place of `old`. `kind` is sign, digit, exponent, factor or index."""
 
     side: Node
     old: Node
     new: Node
     kind: str
 
+    def unlikelihood(self) -> tuple[int, bool]:
+        """The order in which to try repairs: `1 - z` is likelier than `-1 + z`."""
+        leads_with_minus = "neg" in (self.new.op, *(arg.op for arg in self.new.args[:1]))
+        return ("sign", "digit", "exponent", "factor", "index").index(self.kind), leads_with_minus
+
 
 def repairs(side: Node, names: frozenset[Node]) -> list[Repair]:
-    """Every small change of `side`, the likeliest first. An index changes only to give one of `names`."""
-    order = {"sign": 0, "digit": 1, "exponent": 2, "index": 3}
-    return sorted(_within(side, None, 0, names), key=lambda repair: order[repair.kind])
+    """Every small change of `side`. An index changes only to give one of `names`."""
+    return list(_within(side, None, 0, names))
 
 
 def _within(node: Node, parent: Node | None, place: int, names: frozenset[Node]) -> Iterator[Repair]:
@@ -50,6 +54,7 @@ def _changes(
     above = parent.op if parent else ""
     is_exponent, is_base = (above == "pow" and place == at for at in (1, 0))
     is_end = (above in OPERATORS and place > 1) or above == "call"
+    is_end = is_end or (parent is not None and parent.text.startswith("bessel") and place == 0)
     if node == INFINITY:
         return
     if above not in ("mul", "div", "neg") and not (above in OPERATORS and place == 0):
@@ -72,8 +77,8 @@ def _changes(
     for other in sorted(names, key=repr) if head.op == "name" and head.args else []:
         if _differ_in_a_digit(head.text, other.text):
             yield (Node("call", other, *node.parts, text=node.text) if node.op == "call" else other), "index"
-    if node.op == "name" and not node.args and above in ("mul", "div") and not is_base:
-        yield ONE, "exponent"
+    if node.op == "name" and above in ("mul", "div"):
+        yield ONE, "factor"
 
 
 def _respelt(text: str) -> list[str]:
@@ -86,7 +91,7 @@ def _respelt(text: str) -> list[str]:
         if digit != old
     ]
     if text.isdigit():
-        found = [str(int(spelling)) for spelling in [*found, int(text) + 1, max(0, int(text) - 1)]]
+        found = [str(int(spelling)) for spelling in [*found, str(int(text) + 1), str(max(0, int(text) - 1))]]
     return [spelling for spelling in dict.fromkeys(found) if spelling != text]
 
 

@@ -15,8 +15,9 @@ from symq.read.formula import survey
 from symq.read.judging.annotations import Declared, Order, understand
 from symq.read.judging.memory import Memory, Origin, Strength
 from symq.read.limits import refuse_huge
+from symq.read.lower import STATEMENTS
 from symq.read.sources.pieces import Annotation, Formula, Source
-from symq.read.tokens import Token
+from symq.read.tokens import Token, spell
 from symq.read.tree import Node, Unreadable, mentions, name, unknowns, walk, with_constants
 
 _MAX_DOUBTS = 6
@@ -146,20 +147,27 @@ class _Reader:
             self.placed.setdefault(
                 order.place.strip("()") if order.place[0] == "(" else order.place, []
             ).append(order)
-        self.unused = {id(order): order for order in placed}
+        self.unused = {id(order.source): order for order in placed}
         self.waiting: list[Order] = []
+        self.beside: list[tuple[Order, list[Step]]] = []
 
     def obey(self, annotations: Sequence[Annotation]) -> None:
         for order in map(understand, annotations):
-            if order.verb in ("skip", "check") and not order.place:
+            if order.verb in ("skip", "check") and not order.source.is_aside:
                 self.waiting.append(order)
+            elif order.verb in ("skip", "check") and not order.place:
+                raise order.error("give the label or the line of a step")
             elif not order.place:
                 self.declared = self.declared.after(order, self.notation)
 
     def finish(self) -> None:
+        """Words after `skip` that name no step are only a remark, unless they come from outside the text."""
         for order in self.unused.values():
-            if order.verb != "skip" or not order.source.file or order.source.is_aside:
+            if order.verb not in ("skip", "check") or order.source.is_aside:
                 raise order.error(f"no step is labelled or placed `{order.place}`")
+        for order, steps in self.beside:
+            for step in steps if not order.place or id(order.source) in self.unused else []:
+                step.order = order.verb
 
     def formula(
         self, formula: Formula, layout: Layout | Unreadable, seen: Cursor | None, position: int
@@ -187,12 +195,10 @@ class _Reader:
         total, so_far = Counter(number for row in numbers for number in row), Counter[str]()
         for chain, row in zip(layout.chains, numbers, strict=True):
             origins = []
-            for number, sign in zip(row, chain.signs or [None], strict=True):
+            for number, line in zip(row, [sign.line for sign in chain.signs] or [origin.line], strict=True):
                 so_far[number] += 1
                 label = f"{number}: step {so_far[number]}" if total[number] > 1 else number
-                origins.append(
-                    replace(origin, label=label, line=sign.line if sign else origin.line, chain=id(chain))
-                )
+                origins.append(replace(origin, label=label, line=line, chain=id(chain)))
             orders = [self._placed(item) if formula.environment else [] for item in origins]
             declared = self.declared
             for order in {id(order): order for row_orders in orders for order in row_orders}.values():
@@ -212,7 +218,7 @@ class _Reader:
         places |= {f"{origin.file}:{origin.line}", f"{file}:{origin.line}"}
         found = [order for place in sorted(places) for order in self.placed.get(place, [])]
         for order in found:
-            self.unused.pop(id(order), None)
+            self.unused.pop(id(order.source), None)
         return found
 
     def _links(
@@ -255,8 +261,7 @@ class _Reader:
                 earlier, later = [n for n in lines if n <= line], [n for n in lines if n > line]
                 wanted = earlier[-1:] if has_content else later[:1] if earlier else []
                 chosen = [step for step in steps if step.origin.line in wanted] or steps
-            for step in chosen:
-                step.order = order.verb
+            self.beside.append((order, chosen))
         self.waiting = []
 
 
@@ -282,9 +287,12 @@ def _conditions(chain: Chain, notation: Notation) -> tuple[Conditions, frozenset
             found.add(read)
         except Unreadable:
             try:
-                restricted |= {n for piece in split(tokens, ",") for n in unknowns(whole(piece, notation))}
+                nodes = [whole(piece, notation) for piece in split(tokens, ",")]
             except Unreadable as error:
                 return found, frozenset(), f"in its condition, {error}"
+            if not any(node.op in STATEMENTS or node.op in ("name", "number") for node in nodes):
+                return found, frozenset(), f"`{spell(tokens)[:40]}` stands beside it, and is no condition"
+            restricted = restricted.union(*map(unknowns, nodes))
     return found, frozenset(restricted), ""
 
 

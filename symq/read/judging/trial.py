@@ -56,7 +56,7 @@ class Trial:
             conditions = self.domain.conditions((left, right), context.put_in)
         except TooLarge:
             return None
-        probe, used = self.probe, set()
+        probe, used = self.probe, set[Node]()
         for equation in (node for node in conditions if node.text == "="):
             for unknown in sorted(unknowns(equation) - used, key=repr):
                 moved = solved(probe, equation, unknown)
@@ -120,7 +120,7 @@ class Trial:
             if len(unknowns(fact.head) - names) <= 1 and not has(fact.head, *OPERATORS)
             if unknown_terms(fact.head) <= terms
             if fact.origin.position < here.position or fact.origin.display <= here.display + 1
-            if not Comparison(self.probe, *fact.head.args, np.ones(POINTS, bool)).holds  # type: ignore[call-arg,misc]
+            if not Comparison(self.probe, fact.head.args[0], fact.head.args[1], np.ones(POINTS, bool)).holds
         ]
         return found[:_MAX_EQUATIONS]
 

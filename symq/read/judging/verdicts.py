@@ -14,10 +14,10 @@ from symq.derivation.report import Result
 from symq.errors import AssumptionError, InputError
 from symq.read.chains import EQUALITIES
 from symq.read.formula import listed
-from symq.read.judging import evidence
+from symq.read.judging import evidence, innocence, witnesses
 from symq.read.judging.annotations import is_head
 from symq.read.judging.contexts import Context, TooLarge, Trust, heads
-from symq.read.judging.domain import Domain, exact, is_plain, proper
+from symq.read.judging.domain import Domain, proper
 from symq.read.judging.memory import Fact, Memory, Strength
 from symq.read.judging.steps import Step
 from symq.read.judging.trial import Case, Trial
@@ -39,8 +39,8 @@ from symq.read.tree import (
 from symq.read.vocabulary import COMPARISONS
 from symq.verdict import Status, Verdict
 
+_PATIENCE = 4  # Slips are few, and one that is found should not be lost for want of time.
 _CHECK = "If it is meant to hold for all values, add `% symq: check`."
-_MAX_PREFERENCES = 8
 
 
 class Judge:
@@ -204,7 +204,7 @@ class Judge:
 
     def _confirmed(self, trial: Trial, case: Case) -> Result:
         """A step that holds at the probe's points."""
-        if fact := evidence.repeated(trial, case, (trial.left, trial.right)):
+        if fact := innocence.repeated(trial, case, (trial.left, trial.right)):
             return self._skip(f"it repeats line {fact.origin.line}")
         if any(map(sums_unknown_terms, case.sides)):
             return self._unknown(unknown_terms(case.left) | unknown_terms(case.right))
@@ -216,7 +216,7 @@ class Judge:
             verdict = self._ask(trial, case.sides, conditions)
         if verdict.status == Status.UNDECIDED:
             return self._undecided(verdict)
-        if verdict.status == Status.REFUTED and evidence.is_rounded(case):
+        if verdict.status == Status.REFUTED and innocence.is_rounded(case):
             return self._skip("it holds up to rounding")
         if verdict.status == Status.REFUTED and case.names:
             return self._partly()
@@ -236,16 +236,17 @@ class Judge:
             blind = self._ask(trial, plain.sides, plain.conditions)
             if blind:
                 return self._verdict(trial, plain, blind, plain.conditions)
-        if reason := evidence.caution(step):
+        if reason := innocence.caution(step):
             return self._skip(f"it does not hold as it is read, but {reason}", _CHECK)
+        is_numeric = any(node.op == "number" and "." in node.text for node in walk(*step.pair))
         cases = [case for each in trials for case in each if case.context.trust < Trust.REMOTE]
-        if any(evidence.is_rounded(case) for case in cases):
+        if any(innocence.is_rounded(case) for case in cases if case.context.is_formal or is_numeric):
             return self._skip("it holds up to rounding")
-        if evidence.has_branches(plain) and any(case.agreed > 2 for case in cases):
+        if innocence.has_branches(plain) and any(case.agreed > 2 for case in cases):
             if plain.agreed <= 2 or not all(map(trial.domain.is_declared, plain.names)):
                 return self._partly()
             return self.refuted(trial, evidence.Evidence(plain))
-        if (guess := evidence.excuse(plain)) and not all(map(trial.domain.is_declared, plain.names)):
+        if (guess := innocence.excuse(plain)) and not all(map(trial.domain.is_declared, plain.names)):
             return self._skip(f"it holds if {guess}", "Say so with `% symq: assume ...`.")
         found = evidence.found(trials)
         is_light = not any(has(side, *OPERATORS) for side in plain.sides) and len(step.chain.signs) > 1
@@ -269,7 +270,7 @@ class Judge:
             return self._naming()
         if terms := unknown_terms(plain.left) ^ unknown_terms(plain.right):
             return self._unknown(terms)
-        if len(self.step.chain.signs) == 1 or evidence.is_posed(trial):
+        if len(self.step.chain.signs) == 1 or innocence.is_posed(trial):
             return self._skip("an equation to be solved, or a condition: it is no identity", _CHECK)
         if lonely := sorted(node.text for node in unknowns(plain.left) ^ unknowns(plain.right)):
             advice = f"Say what one of them is with `% symq: let {lonely[0]} = ...`."
@@ -279,24 +280,20 @@ class Judge:
 
     def refuted(self, trial: Trial, found: evidence.Evidence) -> Result:
         """Seek a witness that the author would accept: the checker's own, or else the probe's point."""
-        case = found.case
-        preferred, column = self._preferences(trial, case)
-        verdict = self._ask(trial, case.sides, case.conditions + preferred)
-        if (
-            verdict.status == Status.UNDECIDED
-            and column is not None
-            and not any(c.text == "=" for c in case.conditions)
-        ):
-            point = {node: exact(case.probe.values(node)[column]) for node in sorted(case.names, key=repr)}
-            pinned = self._ask(trial, (substitute(case.left, point), substitute(case.right, point)), [])
-            if pinned.status == Status.REFUTED:
-                witness = {trial.domain.symbol(n): to_sympy(v, trial.domain.symbol) for n, v in point.items()}
-                verdict = replace(pinned, witness={**witness, **(pinned.witness or {})}, explanation="")
+        case, self.timeout = found.case, self.timeout * _PATIENCE
+        preferred, point = witnesses.acceptable(trial, case)
+        is_heavy = sum(node.op in OPERATORS for node in walk(*case.sides)) > 1
+        verdict = self._at(trial, case, point) if is_heavy else None
+        if verdict is None:
+            verdict = self._ask(trial, case.sides, case.conditions + preferred)
+        if verdict.status == Status.UNDECIDED and not is_heavy:
+            pinned = self._at(trial, case, point)
+            verdict = verdict if pinned is None else pinned
         if verdict.status == Status.UNDECIDED:
             return self._undecided(verdict)
         if verdict:
             return self._partly() if preferred else self._verdict(trial, case, verdict, case.conditions)
-        if column is None and not found.repair and case.names and "diverg" in str(verdict):
+        if point is None and not found.repair and case.names and "diverg" in str(verdict):
             return self._skip("it does not converge for positive letters", "Add `% symq: assume ...`.")
         hints = [verdict.explanation]
         if found.repair:
@@ -305,25 +302,16 @@ class Judge:
         verdict = replace(verdict, explanation="; ".join(filter(None, hints)))
         return self._verdict(trial, case, verdict, case.conditions)
 
-    def _preferences(self, trial: Trial, case: Case) -> tuple[list[Node], int | None]:
-        """Conditions that a witness should meet if it can, and a point where the step fails that does."""
-        names = case.names | frozenset(case.context.chosen)
-        wishes = proper(case.sides) + [
-            relation(">", node, ZERO)
-            for node in sorted(names, key=repr)
-            if node in trial.domain.signed or node in case.context.chosen
-        ]
-        wishes += [fact.head for fact in self.memory.bounds(names, self.step.origin)[:12]]
-        for node in walk(trial.left, trial.right):
-            if node.op == "add" and [arg.op == "neg" for arg in node.args] == [False, True]:
-                wishes.append(relation(">", node, ZERO))
-        points, kept = case.differs if np.any(case.differs) else case.allowed, []
-        for wish in dict.fromkeys(map(case.context.put_in, wishes)):
-            if len(kept) < _MAX_PREFERENCES and is_plain(wish, case.names):
-                meets = case.probe.holds(wish)
-                if np.any(points & meets) and (not np.all(meets) or wish.args[1] != ZERO):
-                    points, kept = points & meets, [*kept, wish]
-        return kept, int(np.argmax(points)) if np.any(case.differs) else None
+    def _at(self, trial: Trial, case: Case, point: dict[Node, Node] | None) -> Verdict | None:
+        """The refutation at one point, if the checker finds the sides different there."""
+        if point is None:
+            return None
+        verdict = self._ask(trial, (substitute(case.left, point), substitute(case.right, point)), [])
+        if verdict.status != Status.REFUTED:
+            return None
+        symbol = trial.domain.symbol
+        witness = {symbol(node): to_sympy(value, symbol) for node, value in point.items()}
+        return replace(verdict, witness={**witness, **(verdict.witness or {})}, explanation="")
 
     def blamed(self) -> Result | None:
         """Refute the naming before a wrong step, if the name's earlier value agrees with what comes after."""

@@ -17,7 +17,8 @@ from symq.read.sources.tex import DISPLAYS, annotation, lex_source
 _LINE = r"(?:[^\n]|\n(?![ \t]*\n))"  # any character, but no empty line
 _PIECE = re.compile(
     rf"""
-      ^[ \t>]*(?P<fence>```+|~~~+)[ \t]*(?P<language>[^\n`]*)\n(?P<fenced>.*?)(?:^[ \t>]*(?P=fence)[`~]*[ \t]*$|\Z)
+      ^[ \t>]*(?P<fence>```+|~~~+)[ \t]*(?P<language>[^\n`]*)\n(?P<fenced>.*?)
+        (?:^[ \t>]*(?P=fence)[`~]*[ \t]*$|\Z)
     | <!--(?P<comment>.*?)(?:-->|\Z)
     | (?<!\\)%[ \t]*symq[ \t]*:(?P<annotation>[^\n]*)
     | ^\#{{1,6}}[ \t]+(?P<heading>[^\n]*)

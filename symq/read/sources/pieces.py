@@ -46,6 +46,11 @@ class Formula:
     annotations: list[Annotation] = field(default_factory=list)
 
 
+def _goes_on(tokens: list[Token]) -> bool:
+    texts = [token.text for token in tokens if token.text not in ("&", "\\quad", "\\qquad")] or [""]
+    return texts[0] in ("=", "+", "\\times", "\\cdot") or (texts[0] in ("-", "−") and "=" not in texts)
+
+
 @dataclass
 class Source:
     """A document's formulas in order. Readers call its methods as they go through the text."""
@@ -81,7 +86,14 @@ class Source:
             self.pending.append(annotation)
 
     def add(self, tokens: list[Token], environment: str, file: str, lines: tuple[int, int]) -> Formula:
-        """Note a formula."""
+        """Note a formula. A display that starts with `=` or `+` right after another goes on with it."""
+        last = self._last_display
+        if environment and last and last.file == file and not self._recent.strip(" ¶\n") and _goes_on(tokens):
+            last.tokens += [Token("\\\\", lines[0]), *tokens]
+            last.lines, last.after = (last.lines[0], lines[1]), ""
+            last.annotations += self.pending
+            self.pending = []
+            return last
         formula = Formula(tokens, environment, file, lines, self.section, self.part, self._recent)
         formula.annotations, self.pending = self.pending, []
         self.formulas.append(formula)
