@@ -13,12 +13,12 @@ from symq.numerics.runtime.functions import ELEMENTARY, FUNCTIONS
 
 _PACKAGE = "symq.numerics.runtime"
 _HOMES = {
-    "Sum": "sums",
-    "Product": "sums",
-    "Integral": "integrals",
-    "Derivative": "derivatives",
-    "ImplicitRoot": "roots",
-    "DiskRoot": "roots",
+    "Sum": ["sums"],
+    "Product": ["sums"],
+    "Integral": ["integrals", "array_integrals"],
+    "Derivative": ["derivatives"],
+    "ImplicitRoot": ["roots", "array_roots"],
+    "DiskRoot": ["roots", "array_roots"],
 }
 
 
@@ -49,7 +49,7 @@ def _read(name: str) -> _File:
 
 def runtime_files(operations: Collection[str]) -> list[str]:
     """The files that these operations need, each after those that it imports."""
-    wanted = ["formula", *sorted({_HOMES[op] for op in operations if op in _HOMES})]
+    wanted = ["formula", *sorted({name for op in operations for name in _HOMES.get(op, ())})]
     if any(op in FUNCTIONS and op not in ELEMENTARY for op in operations):
         wanted += ["special", "special_kernels"]
     ordered: list[str] = []

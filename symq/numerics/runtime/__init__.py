@@ -5,6 +5,26 @@ one file may not be used at the top level of another, and they import each other
 `from symq.numerics.runtime.file import name`.
 """
 
-from symq.numerics.runtime import derivatives, integrals, limits, roots, special, special_kernels, sums
+from symq.numerics.runtime import (
+    array_integrals,
+    array_roots,
+    derivatives,
+    integrals,
+    limits,
+    roots,
+    special,
+    special_kernels,
+    sums,
+)
 
-__all__ = ["derivatives", "integrals", "limits", "roots", "special", "special_kernels", "sums"]
+__all__ = [
+    "array_integrals",
+    "array_roots",
+    "derivatives",
+    "integrals",
+    "limits",
+    "roots",
+    "special",
+    "special_kernels",
+    "sums",
+]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import collections
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,12 @@ from symq.errors import EvaluationError
 from symq.numerics.runtime.arithmetic import integer_of, is_zero
 from symq.numerics.runtime.floats import Floats, Tracked
 from symq.numerics.runtime.kernels import KERNELS, UNKNOWN
-from symq.numerics.runtime.scope import Scope, working_precision
+from symq.numerics.runtime.scope import CONDITIONS, Scope, working_precision
 from symq.numerics.runtime.tree import Node, walk
 
 LONGEST_LOOP = 5000
 _SCALAR_BITS = 160
+ARRAY_FORMS: dict[str, Callable[[Node, Block], Tracked]] = {}  # operations that bind a variable
 
 
 @functools.lru_cache(maxsize=256)
@@ -33,14 +35,14 @@ def shared_parts(tree: Node) -> frozenset[Node]:
 class Scalars:
     """The parts of a formula that are the same at all points, rounded once."""
 
-    def __init__(self, scope: Scope, floats: Floats) -> None:
-        self.scope, self.floats = scope, floats
+    def __init__(self, scope: Scope, floats: Floats, outer: frozenset[Node] = frozenset()) -> None:
+        self.scope, self.floats, self.symbols = scope, floats, outer.union(scope.given)
         self.rounded: dict[Node, Tracked] = {}
         self.inner: dict[tuple[Node, int], Scalars] = {}
 
     def at(self, index: Node, value: int) -> Scalars:
         if (index, value) not in self.inner:
-            self.inner[index, value] = Scalars(self.scope.bind(index, fmpq(value)), self.floats)
+            self.inner[index, value] = Scalars(self.scope.bind(index, fmpq(value)), self.floats, self.symbols)
         return self.inner[index, value]
 
     def truth(self, node: Node) -> float:
@@ -94,6 +96,24 @@ class Block:
         self.known = dict(arrays)
         self.outer: tuple[Block, Node] | None = None
 
+    @property
+    def count(self) -> int:
+        return max(found.value.size for found in self.arrays.values())
+
+    def parameters(self, body: Node, x: Node) -> dict[Node, Tracked]:
+        """The values of the largest parts of `body` that vary with the point but not with `x`."""
+        outside = self.varying | self.scalars.symbols
+        parts = (arg for node in walk(body) if not node.free <= outside for arg in node.args)
+        wanted = [part for part in (*parts, body) if part.free <= outside and part.free & self.varying]
+        return {part: self.value(part) for part in dict.fromkeys(wanted) if part.op not in CONDITIONS} | {
+            symbol: self.value(symbol) for symbol in body.free & self.varying
+        }
+
+    def within(self, parameters: dict[Node, Tracked], x: Node, points: Tracked) -> Block:
+        inner = Block({**parameters, x: points}, self.scalars, self.shared)
+        inner.varying = self.varying | {x}
+        return inner
+
     def value(self, node: Node) -> Tracked:
         if self.varying.isdisjoint(node.free):
             return self.scalars.value(node)
@@ -119,6 +139,8 @@ class Block:
             return self._choice(args)
         if op in ("Sum", "Product"):
             return self._loop(node)
+        if op in ARRAY_FORMS and all(found.value.ndim < 2 for found in self.arrays.values()):
+            return ARRAY_FORMS[op](node, self)
         if op not in KERNELS:
             return UNKNOWN
         values = [self.value(arg) for arg in args]
@@ -199,7 +221,7 @@ class Block:
         total, spread = Tracked(np.where(high.value < low.value - 1, np.nan, neutral), 0.0), 0.0
         for k in range(int(low.value.min()), int(high.value.max()) + 1):
             inner = Block(self.arrays, self.scalars.at(index, k), self.shared)
-            inner.outer = self, index
+            inner.outer, inner.varying = (self, index), self.varying
             found = inner.value(term)
             if low.value.ndim or high.value.ndim:
                 inside = (low.value <= k) & (k <= high.value)

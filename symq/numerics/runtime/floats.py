@@ -44,6 +44,11 @@ class Tracked:
             self.sign = 0 if self.complex else 1 if v.min() >= 0 else -1 if v.max() <= 0 else 0
         return self.sign
 
+    def column(self, rows: Any) -> Tracked:
+        """The values at these places, as a column."""
+        value, error = (part[rows, None] if np.ndim(part) else part for part in (self.value, self.error))
+        return Tracked(value, error, self.sign, self.whole)
+
     def size(self) -> Any:
         return self.value if self.sign == 1 else abs(self.value)
 

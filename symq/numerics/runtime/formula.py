@@ -208,7 +208,9 @@ class _Call:
                 column = np.where(np.isfinite(column), column, np.nan)
             whole = low % 1 == 0 and high % 1 == 0 and bool((column == np.rint(column)).all())
             arrays[x] = Tracked(column, 0.0, 1 if low >= 0 else -1 if high <= 0 else 0, whole)
-        return Block(arrays, self.scalars[dtype, slack], shared_parts(tree))
+        return Block(
+            arrays, self.scalars[dtype, slack], shared_parts(make("all", tree, *self.formula.domain.values()))
+        )
 
     def _first_pass(self) -> Iterator[Any]:
         """Fill the result from doubles, and yield the places that are in doubt."""

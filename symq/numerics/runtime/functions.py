@@ -66,7 +66,11 @@ def call(name: str, *args: Number) -> Number:
     compute, off_cut, pole, exact, real = FUNCTIONS[name]
     if pole and pole(*args):
         raise Undefined(f"{name} has no finite value here")
-    result = compute(*args) if exact else compute(*map(ball, args))
+    given = args
+    if name not in ELEMENTARY and _is_wide(args[-1]) and off_cut and off_cut(*map(ball, args)):
+        # On wide real balls Arb falls back on quadrature, for a second a call and to no avail.
+        given = (*args[:-1], args[-1] + acb(0, arb(0, args[-1].rad() * 2.0**-30))) if real else args
+    result = compute(*given) if exact else compute(*map(ball, given))
     if type(result) is not acb:
         return result
     if not result.is_finite():
@@ -80,6 +84,10 @@ def call(name: str, *args: Number) -> Number:
     ):
         result = acb(result.real)
     return sharpened(result)
+
+
+def _is_wide(x: Number) -> bool:
+    return type(x) is acb and x.imag.is_zero() and x.rel_accuracy_bits() < 40
 
 
 def off_negatives(z: acb) -> bool:

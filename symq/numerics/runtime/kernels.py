@@ -88,7 +88,7 @@ def _arc_condition(x: Any, value: Any) -> Any:
 
 
 kernel("exp", np.exp, lambda x, v: abs(x), zero=never, positive=True, complex_too=True)
-kernel("expm1", np.expm1, lambda x, v: 1 + np.maximum(x, 0))
+kernel("expm1", np.expm1, lambda x, v: 1 + np.maximum(x, 0), 8)
 kernel("log", np.log, lambda x, v: 1 / abs(v), zero=lambda x: x == 1, complex_too=True)
 kernel("log1p", np.log1p, lambda x, v: _ratio(x, v) / (1 + x))
 kernel("sin", np.sin, _wave_condition, 8, complex_too=True)
@@ -146,7 +146,7 @@ def _stepwise(name: str, compute: Callable[[Any], Any]) -> None:
         value = compute(x.value)
         if not x.exact:
             margin = 2 * x.linear_error() + 4 * floats.unit
-            sure = compute(x.value * (1 - margin)) == compute(x.value * (1 + margin))
+            sure = compute(x.value - x.value * margin) == compute(x.value + x.value * margin)
             value = np.where(sure, value, np.nan)
         return Tracked(value, 0.0, None, True)
 

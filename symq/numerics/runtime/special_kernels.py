@@ -6,6 +6,8 @@ tests measure them again. Outside the ranges where they were measured a result i
 
 from __future__ import annotations
 
+import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -39,7 +41,7 @@ def _log_gamma_kernel(floats: Floats, x: Tracked) -> Tracked:
     value = _log_gamma(x.value)
     value = np.where(((x.value == 1) | (x.value == 2)) & x.exact, 0, value)
     spread = (1 + x.value * abs(np.log(x.value))) * x.linear_error()
-    spread = spread + floats.unit * (8 * abs(value) + (8 if floats.dtype is np.float64 else 600))
+    spread = spread + floats.unit * (12 * abs(value) + (8 if floats.dtype is np.float64 else 600))
     error = np.where((value == 0) & x.exact, 0, spread / abs(value))
     return finished(floats, floats, value, error, lambda: True, None)
 
@@ -61,18 +63,40 @@ def _digamma_condition(x: Any, value: Any) -> Any:
     return np.where(x > 0, (1 + 1 / x) / abs(value), np.nan)
 
 
+@functools.cache
+def _factorials(dtype: Any) -> Any:
+    """Gamma at 0, 1, ... 171, rounded once."""
+    exact = [math.factorial(n) for n in range(171)]
+    return np.array([np.inf] + [dtype(float(f)) + dtype(float(f - int(float(f)))) for f in exact], dtype)
+
+
+def _tabulated(name: str) -> None:
+    general = KERNELS[name]
+
+    def tracked(floats: Floats, x: Tracked) -> Tracked:
+        if not (x.whole and x.value.max() <= 171 and (name == "rgamma" or x.value.min() > 0)):
+            return general(floats, x)
+        table = _factorials(floats.dtype)
+        table = table if name == "gamma" else 1 / table
+        return Tracked(table.take(x.value.astype(np.intp), mode="clip"), 2 * floats.unit, 1)
+
+    KERNELS[name] = tracked
+
+
 KERNELS["loggamma"] = _log_gamma_kernel
 kernel("gamma", scipy.special.gamma, _gamma_condition, 40, zero=never, double_only=True)
 kernel("rgamma", _inverse_gamma, _gamma_condition, 40, zero=_at_gamma_pole, double_only=True)
+_tabulated("gamma")
+_tabulated("rgamma")
 kernel("erf", scipy.special.erf, lambda x, v: 1.0, 12, double_only=True)
 kernel(
     "erfc",
     scipy.special.erfc,
     lambda x, v: 2 * np.maximum(x, 0) ** 2 + 2,
-    24,
+    40,
     zero=never,
     positive=True,
-    backward=1,
+    backward=1.5,
     double_only=True,
 )
 kernel("erfi", scipy.special.erfi, lambda x, v: 2 * x * x + 2, 400, backward=2, double_only=True)
@@ -145,12 +169,12 @@ def _scaled_i(n: Any, x: Any) -> Any:
 def _scaled_i_bounds(n: Any, x: Any, value: Any) -> tuple[Any, Any]:
     if n.ndim == 0 and n in (0, 1):
         return 1.0, 24.0
-    return n + 1, 1200 + 16 * (n + abs(np.log(value)))
+    return n + 1, 2000 + 16 * (n + abs(np.log(value)))
 
 
 def _oscillating_bounds(n: Any, x: Any, value: Any) -> tuple[Any, Any]:
     amplitude = np.where(x > n, np.maximum(1, 1 / (np.sqrt(x) * abs(value))), 1)
-    return (n + x + 1) * amplitude, (1200 + 16 * (n + x + abs(np.log(abs(value))))) * amplitude
+    return (n + x + 1) * amplitude, (2000 + 24 * (n + x + abs(np.log(abs(value))))) * amplitude
 
 
 def _incomplete_bounds(s: Any, x: Any, value: Any) -> tuple[Any, Any]:
@@ -158,7 +182,7 @@ def _incomplete_bounds(s: Any, x: Any, value: Any) -> tuple[Any, Any]:
 
 
 _with_order("scaled_besseli", _scaled_i, _scaled_i_bounds)
-_with_order("besselk", scipy.special.kv, lambda n, x, v: (n + x + 1, 2400 + 16 * (n + abs(np.log(v)))))
+_with_order("besselk", scipy.special.kv, lambda n, x, v: (n + x + 1, 3600 + 16 * (n + abs(np.log(v)))))
 _with_order("besselj", scipy.special.jv, _oscillating_bounds)
 _with_order(
     "lowergamma", lambda s, x: scipy.special.gammainc(s, x) * scipy.special.gamma(s), _incomplete_bounds
