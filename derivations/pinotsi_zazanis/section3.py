@@ -278,7 +278,7 @@ paper.claim(
     over={"m": range(1, 5)},
     where=ROOTS,
     note="The other side is the integral of a positive function that DeterministicForkJoin.pmf returns. "
-    "In floating point the signed sum loses every digit at about 30 servers.",
+    "In floating point the signed sum has no right digit for 30 servers at load 0.9.",
 )
 
 paper.section("Corollary 1: equal servers")

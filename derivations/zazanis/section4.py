@@ -71,7 +71,7 @@ paper.claim(
 paper.claim("17", lambda: stages(2).chi(2, [s1]), formula_17, quantity=chi(2))
 paper.claim(
     "17: from the joint transform",
-    Limit(corrected_14, s2, oo) / (1 - rho[2]),
+    Limit(corrected_14 / (1 - rho[2]), s2, oo),
     formula_17,
     quantity=chi(2),
     where={gamma2: smaller},

@@ -75,10 +75,9 @@ def _mass_defect(f: sp.Expr, variables: Sequence[sp.Symbol], point: int) -> str 
     is_one = sp.factor_terms(mass - 1).is_zero if mass.free_symbols else mass.equals(1)
     if is_one is not False and mass.is_finite is not False:
         return None
-    rounded = mass.is_Rational and abs(mass - 1) < TOLERANCE
-    return f"its total mass is {mass}, not 1" + (
-        "; write 1/3 and the like with sympy.Rational" if rounded else ""
-    )
+    if mass.is_Rational and abs(mass - 1) < TOLERANCE:
+        return f"its total mass is {mass}, not 1; write 1/3 and the like with sympy.Rational"
+    return f"its total mass is {mass}, not 1"
 
 
 def _sections(f: sp.Expr, variables: Sequence[sp.Symbol], point: int) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
