@@ -174,3 +174,10 @@ def test_rounding_in_floats_does_not_swamp_a_far_tail(rho):
     assert tail_from_lst(wait, s, 200).value == pytest.approx(
         rho * math.exp(-200 * (1 - rho)), rel=1e-11, abs=0
     )
+
+
+@pytest.mark.parametrize("x", [10**6, 10**400])
+def test_far_beyond_a_bounded_law_whose_pieces_grow_exponentially(x):
+    truncated = (exp(1 - s) - 1) / ((sp.E - 1) * (1 - s))
+    assert_right(cdf_from_lst(truncated, s, x), 1)
+    assert_right(cdf_from_lst(exp(-s) / (1 + s), s, x), 1)

@@ -54,7 +54,7 @@ def invert(
         tolerance: the error at which to stop adding terms, given the value.
     """
     series = _Series(transform, x, depth, 15 * math.ceil((depth + growth) / 15))
-    peaks = {round(frequency * float(x) / math.pi) for frequency in ripples}
+    peaks = {int(sp.N(frequency / math.pi * x) + 0.5) for frequency in ripples}
     noise, length = 100 * arb(-depth).exp(), 2 * series.damping
     total = series.tapered(length)
     while True:

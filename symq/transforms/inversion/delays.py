@@ -37,6 +37,7 @@ Parts = dict[sp.Expr, sp.Expr]
 """A sum of `part * exp(-delay * s)`, keyed by delay."""
 
 MOST_PARTS = 200
+MOST_GROWTH = 500
 
 
 class Delayed:
@@ -63,7 +64,9 @@ class Delayed:
         return cls(above, below, s, max([0.0, *(pole.real for pole in poles)]))
 
     def starts(self, x: sp.Expr, most: int) -> list[sp.Expr] | None:
-        """Where the pieces up to `x` begin, in order; None if there are over `most`."""
+        """Where the pieces up to `x` begin, in order; None if there are over `most`, or they grow too far."""
+        if self._abscissa * x > MOST_GROWTH:
+            return None
         found: set[sp.Expr] = set()
         fresh = set(self._above)
         while fresh := {start for start in fresh - found if start <= x}:
@@ -109,7 +112,7 @@ class Delayed:
             s = acb(1.01 * self._abscissa + step, step / 3)
             return abs(s * transform(s)) * (3 * s.real / step).exp()
 
-        growth = max(3.03 * self._abscissa * float(y), math.log(2) * _bits(with_enough_bits(size, 200, 0)))
+        growth = max(float(3.03 * self._abscissa * y), math.log(2) * _bits(with_enough_bits(size, 200, 0)))
         # The pieces may cancel, so an error that is small beside one of them is not small enough.
         return bromwich.invert(transform, y, depth, growth=growth, tolerance=lambda value: arb(0))
 
