@@ -32,11 +32,16 @@ _SIDES = ("derived", "printed", "correction", "value")
 _MOST_NODES = 3000
 
 
-class TypedAdd(sp.Add):
+class _InOrder:
+    def __reduce_ex__(self: Any, protocol: Any) -> Any:
+        return self._from_args, (self.args,)  # a copy made by the constructor would be sorted
+
+
+class TypedAdd(_InOrder, sp.Add):
     """A sum whose terms are printed in the order given."""
 
 
-class TypedMul(sp.Mul):
+class TypedMul(_InOrder, sp.Mul):
     """A product whose factors are printed in the order given."""
 
 

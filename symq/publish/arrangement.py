@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import math
 import re
-from functools import lru_cache
+from functools import cmp_to_key, lru_cache
 from itertools import chain, count, pairwise
 from typing import Any
 
@@ -47,6 +47,12 @@ def signed(expr: Any) -> tuple[bool, Any]:
         if negative:
             rest = expr.args[1:] if first is sp.S.One else (first, *expr.args[1:])
             return True, rest[0] if len(rest) == 1 else expr.func._from_args(rest)
+        for i, factor in enumerate(() if as_typed(expr) else expr.args):
+            if factor.is_Add and not as_typed(factor):  # SymPy turns -(a + b)*t into t*(-a - b)
+                signs, sizes = zip(*map(signed, factor.args), strict=True)
+                others = expr.args[:i] + expr.args[i + 1 :]
+                if all(signs) and not any(part.is_Add for part in others):
+                    return True, _sorted(sp.Mul, (*others, _sorted(sp.Add, sizes)))
     return False, expr
 
 
@@ -82,7 +88,8 @@ def quotients(expr: Any) -> list[Quotient]:
     if len(below) == 1 and below[0].is_Add:
         below = _without_content(below[0])
     above, below = sorted(above, key=_factor_key), sorted(below, key=_factor_key)
-    beside = [factor for factor in above if _is_large(factor)] if below else []
+    beside = [factor for factor in above if _is_large(factor)]
+    beside = beside if below and not any(map(_is_large, below)) else []
     inside = [factor for factor in above if factor not in beside]
     return [(inside, below), (beside, [])] if beside else [(above, below)]
 
@@ -142,6 +149,12 @@ def primed(expr: Any) -> tuple[Any, int, Any] | None:
         if not others and expr.expr.args == (variable,) and variable.is_Symbol:
             return expr.expr.func, order, variable
     return None
+
+
+def _sorted(kind: Any, parts: Any) -> Any:
+    """A sum or a product in SymPy's order, with nothing evaluated."""
+    numbers, rest = [p for p in parts if p.is_Number], [p for p in parts if not p.is_Number]
+    return kind._from_args((*numbers, *sorted(rest, key=cmp_to_key(sp.Basic.compare))))
 
 
 def _links(condition: Any) -> list[Any]:

@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 
 from symq.publish.measure import Item, items, text, total
 
-_COSTS = {"relation": 0, "connective": 0, "comma": 4, "sign": 8, "factor": 25, "letter": 70}
+_COSTS = {"connective": 0, "comma": 4, "relation": 8, "sign": 12, "factor": 25, "letter": 70}
 _EACH_ROW, _EACH_BRACKET, _TOO_WIDE = 30, 30, 1000
 _INDENT = 2.5
 
@@ -93,7 +93,7 @@ def runs(parts: list[Piece], width: float) -> list[list[Piece]]:
                 if used > width:
                     break
                 continue
-            ragged = _TOO_WIDE if spare < 0 else (20 if end < len(parts) else 8) * (spare / width) ** 2
+            ragged = _TOO_WIDE if spare < 0 else (20 if end < len(parts) else 14) * (spare / width) ** 2
             best[end] = min(best[end], (best[start][0] + _EACH_ROW + parts[start].cost + ragged, start))
     found, end = [], len(parts)
     while end:
@@ -107,7 +107,7 @@ def _place(before: Item, item: Item, after: Item | None) -> str | None:
     if before.source.strip() == ",":
         return "comma"
     if item.kind == "connective":
-        return "connective"
+        return "connective" if "\\i" in item.source else "comma"
     ended = before.kind in ("closing", "fence", "fraction", "root", "letter", "cases") or before.source == "!"
     if not ended or re.match(r"\s*\\frac\{\\(partial|mathrm\{d\})", before.source):
         return None
@@ -116,10 +116,11 @@ def _place(before: Item, item: Item, after: Item | None) -> str | None:
     if item.kind == "divide":
         return "sign"
     if item.kind == "space":
-        return "factor" if after and after.kind in ("opening", "fence") else None
+        product = after is not None and (after.kind in ("opening", "fence") or before.kind == "root")
+        return "factor" if after and product and not after.source.startswith(r"\mathrm{d}") else None
     if item.kind in ("opening", "fence"):
         return None if before.kind == "letter" else "factor"  # a letter and a bracket are a call
-    if item.kind in ("closing", "mark"):
+    if item.kind in ("closing", "mark") or item.source == r"\mathopen{}":
         return None
     return "letter" if before.kind == item.kind == "letter" else "factor"
 
@@ -130,12 +131,12 @@ def _opened(row: list[Item], width: float) -> list[Item]:
         if item.width <= width or not item.parts:
             found.append(item)
         elif item.kind == "fence":
-            found += _fenced(item.parts[0], width, *item.ends, scripts=item.scripts)
+            found += _fenced(item.parts[0], width, item.ends[0], item.ends[1], item.scripts)
         elif item.kind == "root":
             found += _fenced(item.parts[0], width, scripts=f"^{{1/{item.ends[0]}}}")
         elif item.kind == "fraction":
             followed = i + 1 < len(row) and row[i + 1].kind not in ("sign", "relation", "closing")
-            found += _quotient(*item.parts[:2], width=width, followed=followed)
+            found += _quotient(item.parts[0], item.parts[1], width, followed)
         elif item.kind == "cases":
             found.append(_cases(item, width))
         else:

@@ -15,7 +15,7 @@ from symq.publish.printer import latex
 from symq.verdict import Status
 
 _DISPLAY_WIDTH, _INLINE_WIDTH = 39, 28
-_ROWS_TOGETHER = 12
+_ROWS_TOGETHER = 6
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[textwidth=460pt,vmargin=1in,hcentering]{geometry}
@@ -25,7 +25,8 @@ _PREAMBLE = r"""\documentclass{article}
 \definecolor{fails}{rgb}{0.72,0.08,0.08}
 \definecolor{other}{gray}{0.35}
 \newcommand{\verdict}[2]{\textcolor{#1}{\textsc{#2}}}
-\newcommand{\entry}[2]{\par\addvspace{2.6ex plus 1ex}\pagebreak[2]\textbf{#1}\quad#2\par\nopagebreak}
+\newcommand{\entry}[2]{\par\addpenalty{-200}\addvspace{2.6ex plus 1ex}\textbf{#1}\quad#2\par\nopagebreak}
+\newcommand{\lead}[1]{{\small\textit{#1}\par}\nopagebreak}
 \newcommand{\detail}[2]{{\small\textit{#1}\ #2\par}}
 % A formula with no place to break it is scaled down to the width of the text.
 \newsavebox{\formulabox}
@@ -38,8 +39,8 @@ _PREAMBLE = r"""\documentclass{article}
 \raggedbottom
 \begin{document}
 \raggedright
-\setlength{\abovedisplayskip}{1ex}\setlength{\belowdisplayskip}{1ex}
-\setlength{\abovedisplayshortskip}{0.5ex}\setlength{\belowdisplayshortskip}{1ex}
+\setlength{\abovedisplayskip}{1.3ex}\setlength{\belowdisplayskip}{1.3ex}
+\setlength{\abovedisplayshortskip}{1ex}\setlength{\belowdisplayshortskip}{1.3ex}\setlength{\jot}{1.2ex}
 """
 
 
@@ -79,6 +80,8 @@ def _assumptions(report: Report) -> Iterator[str]:
     yield from _formulas("Throughout:", wording.conditions(report.assumptions))
     for kind, symbols in letters.items():
         yield _detail(f"{kind.capitalize()}:", ", ".join(f"${latex(symbol)}$" for symbol in symbols) + ".")
+    if warning := wording.repeated(letters):
+        yield _detail(warning, "")
 
 
 def _entry(result: Result) -> Iterator[str]:
@@ -88,30 +91,30 @@ def _entry(result: Result) -> Iterator[str]:
     if result.correction is None:
         yield from _displays(wording.statement(result), _tag(result))
     else:
-        yield _detail("Printed:", "")
+        yield r"\lead{Printed:}"
         yield from _displays(wording.statement(result), _tag(result))
-        yield _detail("Correction:", "")
+        yield r"\lead{Correction:}"
         yield from _displays(wording.correction(result), _tag(result) and _tag(result) + "$'$")
-    yield from _prose("Case:", wording.scope(result))
     yield from _formulas("Where", wording.equations(result.where))
     yield from _formulas("Assuming", wording.conditions(result.assumptions))
     yield from _formulas("Witness:", wording.equations(result.witness))
     for name, body in wording.remarks(result):
-        yield from _prose(f"{name.capitalize()}:", body)
+        yield _detail(f"{name.capitalize()}:", _text(wording.sentence(body)))
 
 
 def _reminder(result: Result) -> Iterator[str]:
     """An entry that was shown in full at the start, in its place among the others."""
     yield _heading(result)
     if result.status is Status.ERRATUM:
-        yield _detail("Corrected,", "as set out at the start:")
+        yield r"\lead{Corrected, as set out at the start:}"
         yield from _displays(wording.correction(result), _tag(result) and _tag(result) + "$'$")
     else:
         yield _detail("Set out at the start.", "")
 
 
 def _heading(result: Result) -> str:
-    place = rf"\quad{{\small {_text(wording.place(result))}}}" if result.text or result.status.fails else ""
+    asides = [wording.scope(result), wording.place(result) if result.text or result.status.fails else ""]
+    place = "".join(rf"\quad{{\small {_text(aside)}}}" for aside in asides if aside)
     return "\n" + rf"\entry{{{_text(result.label)}}}{{{_verdict(result.status)}{place}}}"
 
 
@@ -150,7 +153,7 @@ def _tagged(tag: str) -> str:
 
 def _formulas(name: str, lines: Sequence[wording.Line]) -> Iterator[str]:
     """Short formulas in the text, and long ones displayed after it."""
-    short = [line for line in lines if total(items(wording.tex_line(line))) <= _INLINE_WIDTH]
+    short = [line for line in lines if _is_short(wording.tex_line(line))]
     long = [line for line in lines if line not in short]
     if lines:
         inline = ",\\ \\ ".join(f"${wording.tex_line(line)}$" for line in short)
@@ -158,9 +161,9 @@ def _formulas(name: str, lines: Sequence[wording.Line]) -> Iterator[str]:
         yield from _displays(long)
 
 
-def _prose(name: str, body: str) -> Iterator[str]:
-    if body:
-        yield _detail(name, _text(wording.sentence(body)))
+def _is_short(source: str) -> bool:
+    """Whether a formula can be read at the size that it has in a line of text."""
+    return total(items(source)) <= (_INLINE_WIDTH / 2 if r"\frac" in source else _INLINE_WIDTH)
 
 
 def _detail(name: str, body: str) -> str:

@@ -17,7 +17,7 @@ _DESKTOP, _PHONE = 40, 17
 def mathml(line: wording.Line) -> Markup:
     """A formula as one or more `<math>` elements, between which the browser may start a new line."""
     try:
-        parts = runs(pieces(wording.tex_line(line), _DESKTOP), _PHONE)
+        parts = runs(pieces(wording.tex_line(line).replace(r"\mathopen{}", ""), _DESKTOP), _PHONE)
         sources = ["{}" * bool(i) + "".join(piece.source for piece in run) for i, run in enumerate(parts)]
         rows = ["".join(map(_markup, convert_to_element(source, display="block"))) for source in sources]
     except Exception:  # the converter's errors have no common base, and text is better than no report

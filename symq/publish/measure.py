@@ -14,9 +14,9 @@ _TOKEN = re.compile(r"\s*(?:\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|[0-9]+(?:\.[0
 _KINDS = {
     token: kind
     for kind, tokens in {
-        "relation": r"= < > \le \ge \ne \iff \implies \mapsto \to",
+        "relation": r"= < > \le \ge \ne \mapsto \to",
         "sign": r"+ - \pm \cdot",
-        "connective": r"\wedge \vee",
+        "connective": r"\wedge \vee \iff \implies",
         "opening": "( [",
         "closing": ") ]",
         "operator": r"\sum \prod \int \lim",
@@ -91,7 +91,7 @@ def _scripted(item: Item, tokens: deque[str]) -> Item:
     while tokens and tokens[0] in ("_", "^", "'"):
         mark = tokens.popleft()
         body = _item(tokens, True) if mark != "'" and tokens else Item("", 0.35 * (1 + scripts.count("'")))
-        scripts, widest = scripts + mark + body.source, max(widest, body.width * _SCRIPT_SIZE + 0.05)
+        scripts, widest = scripts + mark + body.source, max(widest, body.width * _SCRIPT_SIZE + 0.04)
     stacked = item.kind == "operator" and "int" not in item.source
     width = max(item.width, widest + 0.2) if stacked else item.width + widest
     return replace(item, source=item.source + scripts, width=width, scripts=scripts)
@@ -106,12 +106,12 @@ def _item(tokens: deque[str], small: bool) -> Item:
     if token == r"\left":
         opening, row, right, closing = _next(tokens), _row(tokens, small), _next(tokens), _next(tokens)
         source = raw + opening + text(row) + right + closing
-        return Item(source, total(row) + 1.7, "fence", (row,), (opening.strip(), closing.strip()))
+        return Item(source, total(row) + 1.6, "fence", (row,), (opening.strip(), closing.strip()))
     if token.startswith(r"\begin{"):
         return _environment(raw, tokens)
     if token in (r"\frac", r"\binom") and tokens:
         top, bottom = _item(tokens, small), _item(tokens, small)
-        source, width = raw + top.source + bottom.source, max(top.width, bottom.width)
+        source, width = raw + top.source + bottom.source, max(s.width - _shrinkage(s) for s in (top, bottom))
         if token == r"\binom":
             return Item(source, width + 1.6)
         return Item(source, width + 0.35, "fraction", top.parts + bottom.parts)
@@ -126,6 +126,13 @@ def _item(tokens: deque[str], small: bool) -> Item:
         )
     kind = _KINDS.get(token, "word" if _WORDS.fullmatch(token) else "letter")
     return Item(raw, _glyph(token, kind) + (0 if small else _SPACE_AROUND.get(kind, 0)), kind)
+
+
+def _shrinkage(item: Item) -> float:
+    """What an item loses in a numerator or a denominator, where a further fraction is set smaller."""
+    if item.kind == "fraction":
+        return (1 - _SCRIPT_SIZE) * item.width
+    return sum(_shrinkage(inner) for row in item.parts[:1] for inner in row)
 
 
 def _environment(begin: str, tokens: deque[str]) -> Item:

@@ -46,6 +46,7 @@ def tex_name(name: str) -> str:
     name = (
         re.sub(r"_?(star|prime)$", lambda m: "^*" if m[1] == "star" else "'", name) if _worded(name) else name
     )
+    name = re.sub(r" *([-+=<>,|]) *", r"\1", name)  # TeX sets these spaces itself
     return _row(deque(_TOKEN.findall(name)), 0, "mathit") or r"\square"
 
 
@@ -96,7 +97,8 @@ def _row(tokens: deque[str], depth: int, font: str) -> str:
     parts = []
     while tokens and not (depth and tokens[0] == "}"):
         base = _item(tokens, depth, font)
-        below, above, primes = [], [], 0
+        below: list[str] = []
+        above, primes = [], 0
         while tokens and (tokens[0] in "'*" or (tokens[0] in "_^" and len(tokens) > 1 and tokens[1] != "}")):
             if tokens[0] == "*" and len(tokens) > 1 and tokens[1][0].isalnum():
                 break

@@ -93,13 +93,14 @@ class _Printer(LatexPrinter):
     def __init__(self, whole: Any) -> None:
         super().__init__({"imaginary_unit": "ri"})
         self._names = bound_names(whole)
-        self._e = r"\mathrm{e}" if any(s.name == "e" for s in whole.atoms(sp.Symbol)) else "e"
+        self._letters = {symbol.name for symbol in whole.atoms(sp.Symbol)}
+        self._e = r"\mathrm{e}" if "e" in self._letters else "e"
         self._in_script = False
 
     def _print(self, expr: Any, **settings: Any) -> str:
         name = type(expr).__name__
         if isinstance(expr, AppliedUndef):
-            return self._call(tex_name(name), expr.args)
+            return self._undefined(expr)
         if isinstance(expr, sp.Function | sp.Max | sp.Min) and name in _FUNCTIONS:
             return self._call(_FUNCTIONS[name], expr.args)
         if isinstance(expr, sp.Function) and name in _INDEXED:
@@ -120,6 +121,13 @@ class _Printer(LatexPrinter):
 
     def _call(self, head: str, arguments: Iterable[Any]) -> str:
         return head + bracketed(", ".join(map(self._print, arguments)))
+
+    def _undefined(self, call: Any, raised: bool = False) -> str:
+        """A call, with an invisible mark where `A(1-z)` or `A(z)^2` could be read as a product."""
+        name, first = type(call).__name__, call.args[0] if len(call.args) == 1 else None
+        simple = first is None or first.is_Symbol or (first.is_Integer and first >= 0)
+        doubtful = first is not None and (raised or not simple or name in self._letters)
+        return self._call(tex_name(name) + r"\mathopen{}" * doubtful, call.args)
 
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
         return tex_name(self._names.get(expr, expr.name))
@@ -212,8 +220,10 @@ class _Printer(LatexPrinter):
 
     def _base(self, expr: Any) -> str:
         """`expr` before a superscript or a factorial sign."""
+        if isinstance(expr, AppliedUndef):
+            return self._undefined(expr, raised=True)
         body = self._print(expr)
-        if isinstance(expr, AppliedUndef | sp.Abs | sp.binomial | sp.floor | sp.ceiling) or primed(expr):
+        if isinstance(expr, sp.Abs | sp.binomial | sp.floor | sp.ceiling) or primed(expr):
             return body
         if expr.is_Function and body.endswith(")") and not isinstance(expr, sp.exp | sp.log):
             return body

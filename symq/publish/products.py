@@ -55,6 +55,12 @@ def _gap(previous: Any, left: str, right: str) -> str:
         return r"\cdot "
     like_a_call = re.match(r"\(|\\left[(\[]", right) and _ends_in_letter(previous)
     word = right.startswith(r"\mathit") or re.search(r"\\mathit\{\w+\}$", left)
-    if like_a_call or word or left.endswith("!"):
+    after_root = previous is not None and previous.is_Pow and previous.exp is sp.S.Half
+    if (
+        like_a_call
+        or word
+        or left.endswith("!")
+        or (after_root and not right.startswith(("(", r"\left", r"\sqrt")))
+    ):
         return r"\,"
     return " " if right[0].isalpha() and re.search(r"([A-Za-z]|[_^]\d)$", left) else ""

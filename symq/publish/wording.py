@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import groupby
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,7 @@ MEANINGS = {
     Status.SKIPPED: "a step that could not be judged",
 }
 _TEX_SIGNS = {"<=": r"\le", "<=>": r"\iff"}
+_HUGE = 400
 _KINDS = ("positive", "negative", "nonnegative", "nonpositive")
 
 
@@ -92,10 +93,12 @@ def correction(result: Result) -> list[Line]:
 
 
 def derived(result: Result) -> list[Line]:
-    """The derived side, where `statement` leaves it out and it is not the printed side over again."""
+    """The derived side, if `statement` leaves it out and it is neither huge nor the printed side again."""
     if result.derived is None or result.derived in (result.printed, result.correction):
         return []
     parts = _parts(side(result, "derived"))
+    if sum(1 for part in parts for _ in islice(sp.preorder_traversal(part), _HUGE)) >= _HUGE:
+        return []
     if any(line[0] is part for line, part in zip(statement(result), parts, strict=False)):
         return []
     return [(part, "=", sp.S.Zero) if result.proportional else (part,) for part in parts]
@@ -113,7 +116,7 @@ def equations(values: Mapping[Any, Any] | None) -> list[Line]:
 
 def conditions(assumptions: Iterable[Any]) -> list[Line]:
     """Assumptions, with `0 < x` and `x < 1` joined."""
-    return [tuple(links) for links in chains(assumptions)]
+    return [tuple(links) for links in chains(dict.fromkeys(assumptions))]
 
 
 def letters(results: Iterable[Result]) -> dict[str, list[Any]]:
@@ -128,6 +131,13 @@ def letters(results: Iterable[Result]) -> dict[str, list[Any]]:
             if kind and symbol.is_Symbol:
                 found.setdefault(kind, set()).add(symbol)
     return {kind: sorted(found[kind], key=str) for kind in sorted(found)}
+
+
+def repeated(kinds: Mapping[str, list[Any]]) -> str:
+    """A warning if `letters` has one name under two kinds."""
+    names = [symbol.name for symbols in kinds.values() for symbol in symbols]
+    twice = len(set(names)) < len(names)
+    return "A letter that is listed twice has the one kind in some entries and the other in the rest." * twice
 
 
 def side_values(result: Result) -> str:
@@ -190,6 +200,8 @@ def _lines(result: Result, formula: Any) -> list[Line]:
         return []
     parts, names, others = _parts(formula), _parts(result.quantity), _parts(side(result, "derived"))
     if len(names) == 1 < len(parts) and not result.proportional and not any(map(_is_condition, parts)):
+        if len(others) == len(parts) and len(set(others)) == 1:  # several forms of one quantity
+            return [(_named(names[0]), *(piece for part in parts for piece in ("=", part)))]
         return [(_named(names[0]), "=", parts)]
     found: list[Line] = []
     for i, part in enumerate(parts):

@@ -39,6 +39,8 @@ A, f = sp.Function("A_1"), sp.Function("f")
         (sp.And(rho > 0, rho < 1), r"0 < \rho < 1"),
         (symq.ImplicitRoot(A(z) - x * z, z, 1, sp.oo), r"\operatorname{root}_{1<u<\infty}(A_1(u)-u x)"),
         (symq.DiskRoot(z - A(z), z), r"\operatorname{root}_{|x|\le 1}(x-A_1(x))"),
+        (A(1 - z) + A(z) ** 2, r"A_1\mathopen{}(z)^2+A_1\mathopen{}(1-z)"),
+        (sp.exp(-(x + y) * t), r"e^{-t\,(x+y)}"),
         (sp.Function("exp")(x), r"\mathit{exp}(x)"),
         (sp.Symbol("a+b") * x, "(a+b)x"),
         (sp.Integer(10) ** 5000, "1" + "0" * 5000),
