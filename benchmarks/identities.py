@@ -84,9 +84,8 @@ def report(title: str, cases: list[Case], tools: list[str], seconds: float, verb
             if case.truth is not None and status != "undecided" and case.truth == (status == "refuted"):
                 wrong.append(f"WRONG {case.name}: {detail}")
             if verbose and (status != ("proved" if case.truth else "refuted") or spent > seconds / 2):
-                print(
-                    f"  {case.name} ({spent:.1f} s): {case.lhs} = {case.rhs} {case.assume or ''}\n      {detail}"
-                )
+                print(f"  {case.name} ({spent:.1f} s): {case.lhs} = {case.rhs} {case.assume or ''}")
+                print(f"      {detail}")
         cells = (
             f"{counts[s]} ({counts[s] / len(cases):.0%})"
             for s in ("proved", "tested", "refuted", "undecided")

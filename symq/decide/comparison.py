@@ -10,12 +10,14 @@ import sympy as sp
 from flint import acb, arb, ctx
 from sympy.core.relational import Relational
 
-from symq.decide.domain import BINDERS, INEQUALITIES
-from symq.decide.points import Point
+from symq.decide.algebra import is_zero
+from symq.decide.domain import BINDERS, INEQUALITIES, Domain
+from symq.decide.points import Point, is_remote
 from symq.errors import EvaluationError
 from symq.numerics.balls import Divergent, Enclosure, Imprecise, Undefined, enclose, truth
 
 DIGITS = 30
+TOUCHING = "the sides may be equal"
 _CLOSED_FORM_BITS = (256, 1024, 8192)
 _OPERATOR_BITS = (128, 256, 512)
 _MARGIN = 10**6  # an estimated radius is believed only when the gap is this many times as large
@@ -61,13 +63,28 @@ def compare(statement: sp.Basic, point: Point) -> Comparison:
             )
             return Comparison(next(f for kind, f in kinds if isinstance(error, kind)), reason=str(error))
         with ctx.workprec(bits + 30):
-            finding, final = _judge(statement, point, *sides, bits)
+            finding, final = _judge(statement, point, sides[0], sides[1], bits)
         result = Comparison(finding, sides, "no precision was enough")
         if finding is Finding.DIFFER and not result.rigorous and not doubted:
             result, doubted = Comparison(Finding.UNKNOWN, reason="the estimates are not stable"), True
         elif final or (finding is Finding.AGREE and slow):
             return result
+    if result.finding is Finding.UNKNOWN and result.sides and statement.rel_op in ("<", ">", "!="):
+        return _touching(statement, point, result)
     return result
+
+
+def _touching(statement: Relational, point: Point, result: Comparison) -> Comparison:
+    """Balls cannot show two sides equal, which is how a strict relation may fail; algebra can."""
+    gap = statement.lhs - statement.rhs
+    if not gap.has(*BINDERS, sp.Derivative) and is_zero(gap.xreplace(point), Domain()):
+        return Comparison(Finding.DIFFER, result.sides)
+    left, right = (side.value for side in result.sides)
+    return (
+        result
+        if is_remote(point) or not left.overlaps(right)
+        else Comparison(Finding.UNKNOWN, result.sides, TOUCHING)
+    )
 
 
 def _judge(
@@ -106,7 +123,8 @@ def _judge(
 
 def _condition(statement: sp.Basic, point: Point) -> Comparison:
     """And, Or, Not and the like, from their relations. Agreeing to many digits settles nothing here."""
-    values, sides = {}, []
+    values = {}
+    sides: list[Enclosure] = []
     for atom in statement.atoms(Relational):
         result = compare(atom, point)
         if result.finding in (Finding.UNDEFINED, Finding.DIVERGENT) and not isinstance(statement, sp.Or):
@@ -127,8 +145,8 @@ def _condition(statement: sp.Basic, point: Point) -> Comparison:
 def shown(statement: sp.Basic, point: Point, comparison: Comparison) -> tuple[tuple[str, str] | None, bool]:
     """The two sides as text with enough digits to tell them apart, and whether both are exact."""
     if isinstance(statement, sp.Equivalent) and len(statement.args) == 2:
-        first = compare(statement.args[0], point).finding is Finding.AGREE
-        return (str(first), str(not first)), False
+        holds = compare(statement.args[0], point).finding is Finding.AGREE
+        return (str(holds), str(not holds)), False
     if not isinstance(statement, Relational):
         return None, False
     left, right = (side.value for side in comparison.sides)

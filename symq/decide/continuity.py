@@ -12,8 +12,8 @@ from symq.decide.elementary import off_cut
 from symq.roots import Root
 
 _ENTIRE = (
-    sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.sinc, sp.erf, sp.erfc, sp.erfi, sp.Si, sp.Shi,
-    sp.fresnels, sp.fresnelc, sp.airyai, sp.airybi,
+    sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.sinc, sp.erf, sp.erfc, sp.erfi, sp.Si,
+    sp.Shi, sp.fresnels, sp.fresnelc, sp.airyai, sp.airybi,
 )  # fmt: skip
 _KINKED = (sp.Abs, sp.Max, sp.Min, sp.re, sp.im, sp.conjugate)
 _CUT_ALONG_NEGATIVES = (sp.log, sp.Ei, sp.Ci, sp.Chi, sp.expint, sp.uppergamma, sp.besselk, sp.bessely)
@@ -61,12 +61,11 @@ def _needs(expr: sp.Expr, x: sp.Symbol, smooth: bool, domain: Domain) -> Iterato
         if not isinstance(expr.expr, AppliedUndef | sp.Derivative | sp.Subs):
             yield sp.false
         parts = (expr.expr, *getattr(expr, "point", ()))
-    elif isinstance(expr, Root) or not (
-        isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Max | sp.Min)
+    elif (
+        isinstance(expr, Root)
+        or not (isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Max | sp.Min))
+        or isinstance(expr, sp.Piecewise | sp.hyper | sp.meijerg)
     ):
-        yield sp.false
-        return
-    elif isinstance(expr, sp.Piecewise | sp.hyper | sp.meijerg):
         yield sp.false
         return
     for part in parts:

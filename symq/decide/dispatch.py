@@ -17,7 +17,7 @@ import sympy as sp
 from symq import workers
 from symq.decide import identities, inequalities, rational
 from symq.decide.calculus import all_converge, closed_form
-from symq.decide.comparison import Finding
+from symq.decide.comparison import Finding, compare
 from symq.decide.domain import BINDERS, Domain
 from symq.decide.explain import explain
 from symq.decide.problem import Problem, has_interior, on_sides, prepare
@@ -61,6 +61,9 @@ def _decide(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Ver
     if not (trial.against and trial.against[1].rigorous):
         verdict = _exactly(problem, trial, trail, seconds / 3)
         if verdict is not None:
+            return verdict
+    if trail.closed is not None and not (trial.against and trial.against[1].rigorous):
+        if (verdict := _refuted_in_closed_form(problem, trail, trial.deadline, seconds)) is not None:
             return verdict
     if not trial.against and not slow and problem.statement.has(sp.Piecewise, sp.Max, sp.Min, sp.Abs):
         trial.look_where(counterexamples, seconds / 10, count=1)
@@ -114,7 +117,7 @@ def _prove(statement: sp.Basic, domain: Domain, trail: Trail) -> str | None:
     if domain.is_empty:
         return None
     if isinstance(statement, sp.Eq):
-        method = identities.prove(*statement.args, domain, trail)
+        method = identities.prove(statement.lhs, statement.rhs, domain, trail)
         real = (
             not statement.has(*BINDERS) and not trail.may_trust and all(map(domain.is_real, statement.args))
         )
@@ -126,6 +129,25 @@ def _prove(statement: sp.Basic, domain: Domain, trail: Trail) -> str | None:
     return inequalities.prove(statement, domain) if all_converge(statement, domain) else None
 
 
+def _refuted_in_closed_form(
+    problem: Problem, trail: Trail, deadline: float, seconds: float
+) -> Verdict | None:
+    """A witness against the closed forms, unless evaluating the sides themselves there contradicts those."""
+    assert trail.closed is not None
+    trial = Trial(trail.closed, problem.domain, deadline, also=problem.statement.free_symbols)
+    trial.run(PLENTY, seconds / 8, regions=True)
+    if not trial.against or trial.instances is None or trial.instances.functions:
+        return None
+    verdict = _refuted(replace(problem, statement=trail.closed), trial, seconds, lambda _: None)
+    with workers.budget(seconds / 6, deadline):
+        for side, closed in zip(problem.statement.args, trail.closed.args, strict=True):
+            if verdict.witness is not None and side != closed:
+                finding = compare(sp.Eq(side, closed, evaluate=False), dict(verdict.witness)).finding
+                if finding not in (Finding.AGREE, Finding.UNKNOWN):
+                    return None
+    return replace(verdict, method=", ".join(dict.fromkeys([*trail.steps, verdict.method])))
+
+
 def _refuted(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Verdict], None]) -> Verdict:
     if problem.rounded and (doubt := within_rounding(trial)) is not None:
         return doubt
@@ -133,5 +155,7 @@ def _refuted(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Ve
     offer(verdict)
     if isinstance(problem.statement, sp.Eq):
         with workers.budget(min(seconds / 6, 1.0), trial.deadline), suppress(Exception):
-            return replace(verdict, explanation=explain(*problem.statement.args, problem.domain))
+            return replace(
+                verdict, explanation=explain(problem.statement.lhs, problem.statement.rhs, problem.domain)
+            )
     return verdict

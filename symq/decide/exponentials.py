@@ -7,8 +7,6 @@ assumptions give the factors' signs, so principal branches are kept.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import flint
 import sympy as sp
 
@@ -137,11 +135,11 @@ class Exponentials(Generators):
                 return exponent
         return self.log_of_atom(rest)
 
-    def log_of_atom(self, element: sp.Expr, meaning: Callable[[], sp.Expr] | None = None) -> sp.Expr:
-        """The generator for log(element), with no attempt to split it."""
+    def log_of_atom(self, element: sp.Expr, value: sp.Expr | None = None) -> sp.Expr:
+        """The generator for log(element), with no attempt to split it. `value` is a better form of `element`."""
         generator = self.find("log", [element])
         if generator is None:
-            value = meaning() if meaning else self.meaning(element)
+            value = self.meaning(element) if value is None else value
             generator = self.call("log", [element], sp.log(value, evaluate=False))
             self.logarithms[generator] = self.known_exponentials[generator] = element
         return generator

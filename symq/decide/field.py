@@ -67,7 +67,7 @@ class Field(Exponentials):
             return expr
         if expr is sp.nan or expr is sp.zoo:
             raise ZeroDivisionError
-        if not isinstance(expr, sp.Expr) or expr.is_Number or not expr.is_commutative:
+        if not isinstance(expr, sp.Expr) or expr.is_Number:
             raise NotRational
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self.element, expr.args))
@@ -149,9 +149,7 @@ class Field(Exponentials):
         ):
             # Its factors are complex, and would hide that it is real.
             return (
-                self.log_of_atom(element, lambda: expr)
-                if not self.normal(element).is_Rational
-                else self.log(element)
+                self.log_of_atom(element, expr) if not self.normal(element).is_Rational else self.log(element)
             )
         return self.log(element)
 

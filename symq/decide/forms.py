@@ -1,4 +1,4 @@
-"""The integrals that everyone knows: c x^a (L - x)^b exp(polynomial) in its Gamma, Beta and Gaussian forms."""
+"""Standard integrals: c x^a (L - x)^b exp(polynomial) in its Gamma, Beta and Gaussian forms."""
 
 from __future__ import annotations
 

@@ -24,6 +24,8 @@ class Infinite(Exception):
 
 def prove(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | None:
     """How the identity was shown, or None. `trail` says what else was used on the way."""
+    stated = left - right if left.has(sp.Sum) or right.has(sp.Sum) else None
+    claims_infinity = _is_infinite(left) or _is_infinite(right)
     if left.has(*OPERATORS) or right.has(*OPERATORS):
         with suppress(Unknown):
             if _convergent_and_equal(left, right, domain, trail):
@@ -35,12 +37,14 @@ def prove(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | 
     left, right = _signed_infinity(left, domain), _signed_infinity(right, domain)
     if _is_infinite(left) or _is_infinite(right):
         if left == right:
-            return "both sides are infinite"
+            return "both sides are infinite" if claims_infinity else None
         if not sp.Tuple(left, right).has(*BINDERS):
             raise Infinite((left, right))
         return None
     if sp.Tuple(left, right).has(sp.oo, -sp.oo) and not sp.Tuple(left, right).has(*BINDERS, Root):
         return None
+    if trail.steps and not sp.Tuple(left, right).has(*BINDERS):
+        trail.closed = sp.Eq(left, right, evaluate=False)
     if all_converge(sp.Tuple(left, right), domain):
         if method := algebra.prove(left, right, domain) or _as_root(left, right, domain):
             return method
@@ -48,7 +52,9 @@ def prove(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | 
             if sp.Tuple(left, right).has(sp.Sum, sp.Integral) and cancels(left - right, domain, trail):
                 return "term by term"
     with suppress(Unknown):
-        if by_induction(left - right, domain, trail):
+        # A hypergeometric function is only another name for its sum, and hides the sum's recurrence.
+        renamed = stated is not None and sp.Tuple(left, right).has(sp.hyper)
+        if by_induction(stated if renamed else left - right, domain, trail):
             return "exact algebra"
     if not trail.may_trust or sp.Tuple(left, right).has(*OPERATORS):
         return None

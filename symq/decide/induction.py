@@ -31,7 +31,7 @@ def by_induction(difference: sp.Expr, domain: Domain, trail: Trail) -> bool:
         if start is None:
             continue
         # The step is needed for every n from the start, whatever else the assumptions say about n.
-        m = sp.Dummy(n.name, integer=True)
+        m = sp.Dummy(n.name, integer=True, nonnegative=start >= 0 or None)
         free = _regardless_of(n, domain)
         step = free.given(relation(m, ">=", start))
         with suppress(Unknown):

@@ -31,7 +31,7 @@ def prove(statement: sp.Basic, domain: Domain) -> str | None:
             else "ball arithmetic"
         )
     if isinstance(statement, sp.Eq):
-        return algebra.prove(*statement.args, domain)
+        return algebra.prove(statement.lhs, statement.rhs, domain)
     if isinstance(statement, sp.And | sp.Implies | sp.Equivalent) and len(statement.args) > 1:
         methods = [prove(part, where) for part, where in _parts(statement, domain)]
         if all(methods):

@@ -37,7 +37,7 @@ def limit(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str, domain: Domain
     signs = [1 if s == "+" else -1 for s in side]
     paths = [sp.sign(point) * t] if point.is_infinite else [point + sign / t for sign in signs]
     values = [_along(expr.subs(x, path), t, domain, trail) for path in paths]
-    if len(values) > 1 and not equal(*values, domain):
+    if len(values) > 1 and not equal(values[0], values[1], domain):
         raise Unknown
     return values[0]
 

@@ -49,6 +49,11 @@ _FLAGS = {"is_positive": ">", "is_nonnegative": ">=", "is_negative": "<", "is_no
 _MODEL_EFFORT = 3_000_000
 
 
+def is_remote(point: Point) -> bool:
+    """Whether some value is very small or very large."""
+    return any(value != 0 and not 0.01 <= abs(complex(value)) <= 100 for value in point.values())
+
+
 def admits(symbol: sp.Symbol, value: sp.Expr) -> bool:
     """Whether `value` meets the symbol's own assumptions."""
     declared = getattr(symbol, "_assumptions_orig", None) or {}
@@ -100,7 +105,7 @@ class Sampler:
         if not symbol.is_integer and point[symbol].is_Rational:
             pool += [point[symbol].limit_denominator(q) for q in (1, 4, 10, 100)]
         for value in dict.fromkeys(pool):
-            if value == point[symbol] or point[symbol] in (2, R(1, 2)) and symbol not in self._preferred:
+            if value == point[symbol] or (point[symbol] in (2, R(1, 2)) and symbol not in self._preferred):
                 return
             if self._allows(point, symbol, value):
                 if (moved := self.complete({s: point[s] for s in self.free} | {symbol: value})) is not None:

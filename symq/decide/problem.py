@@ -44,7 +44,7 @@ def allowed(conditions: tuple[sp.Basic, ...], statement: sp.Basic = sp.true) -> 
 
 @lru_cache(maxsize=256)
 def has_interior(conditions: tuple[sp.Basic, ...]) -> bool:
-    """Whether the conditions are strict inequalities that some point meets, so no divisor vanishes throughout."""
+    """Whether the conditions are strict, and some point meets them: then no divisor vanishes throughout."""
     if not all(isinstance(condition, sp.Lt | sp.Gt | sp.Ne) for condition in conditions):
         return False
     return Sampler(allowed(conditions), ()).start is not None
@@ -131,7 +131,7 @@ def _refuse_namesakes(everything: sp.Basic) -> None:
     names = [s.name for s in everything.free_symbols if type(s) is sp.Symbol]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise InputError(
-            f"two different Symbols are both named {twice[0]}, as their assumptions differ; make it once and reuse it"
+            f"two Symbols with different assumptions are both named {twice[0]}; make it once and reuse it"
         )
 
 

@@ -50,6 +50,6 @@ def decide_proportional(
         return replace(verdict, explanation=verdict.explanation if verdict.status is Status.UNDECIDED else "")
     nonzero = decide(relation(a * b, "!="), assumptions, seconds * 0.3, None)
     if nonzero.status is not Status.PROVED:
-        doubt = f"the sides agree up to the factor {sp.factor(b / a)}, which is not shown to be finite and non-zero"
+        doubt = f"the sides agree up to the factor {sp.factor(b / a)}, which may be zero or infinite"
         return Verdict(Status.UNDECIDED, "no method applies", explanation=f"{doubt}; add an assumption")
     return replace(verdict, method=f"{verdict.method}, up to a non-zero factor")

@@ -111,10 +111,11 @@ class Ring:
 
     def expression(self, poly: Poly) -> sp.Expr:
         scales = [sp.Rational(1, order) for order in self.orders.values()]
-        return sp.Add(*(
-            sp.Mul(rational(c), *(x ** (int(k) * s) for x, s, k in zip(self.leaves, scales, powers, strict=False) if k))
-            for powers, c in poly.terms()
-        ))  # fmt: skip
+
+        def monomial(powers: Any) -> list[sp.Expr]:
+            return [x ** (int(k) * s) for x, s, k in zip(self.leaves, scales, powers, strict=False) if k]
+
+        return sp.Add(*(sp.Mul(rational(c), *monomial(powers)) for powers, c in poly.terms()))
 
     def is_zero(self, value: Terms) -> bool:
         if len(value) > 1:
@@ -147,7 +148,7 @@ class Ring:
     def _power(self, base: sp.Expr, exponent: sp.Rational) -> Terms:
         if self.orders.get(base, 1) > 1:
             count = exponent.p * self.orders[base] // exponent.q
-            value = {(): self.variables[base]}
+            value: Terms = {(): self.variables[base]}
             value = value if count > 0 else self._invert(value)
         else:
             count = exponent.p

@@ -144,10 +144,10 @@ class Encoder:
             return None
 
         def term(poly: Any) -> Term:
-            return z3.Sum([
-                reduce(mul, [x for (x, _), k in zip(parts, powers, strict=False) for _ in range(k)], number(c))
-                for powers, c in poly.terms()
-            ])  # fmt: skip
+            return z3.Sum([reduce(mul, monomial(powers), number(c)) for powers, c in poly.terms()])
+
+        def monomial(powers: Any) -> list[Term]:
+            return [x for (x, _), k in zip(parts, powers, strict=False) for _ in range(k)]
 
         self.divisors += [term(divisor) != 0 for divisor in ring.divisors() if len(divisor) <= 400]
         return reduce(mul, [term(f) for f, k in factors for _ in range(2 - k % 2)], number(sp.sign(constant)))

@@ -31,7 +31,7 @@ def _reason(trial: Trial, trail: Trail) -> str:
             else "a sum, integral or limit does not converge"
         )
     if trial.doubt:
-        return f"it holds at ordinary points, but numerical estimates of the sides differ at {_text(trial.doubt)}"
+        return f"it holds at ordinary points, but may fail at {_text(trial.doubt)}"
     if trial.instances is None or trial.instances.functions:
         return "no proof was found, and a claim about undefined functions cannot be tested at points"
     if not trial.has_point:
@@ -43,7 +43,8 @@ def _reason(trial: Trial, trail: Trail) -> str:
         if trial.agreements
         else "it could not be evaluated"
     )
-    return f"no proof was found, and {agreed} ({trial.reason or 'time ran out'}); try a longer timeout or tighter assumptions"
+    cause = trial.reason or "time ran out"
+    return f"no proof was found, and {agreed} ({cause}); try a longer timeout or tighter assumptions"
 
 
 def _text(point: Point) -> str:

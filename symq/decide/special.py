@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 _HALF = sp.S.Half
 
-# For each kind: the signs in  2 nu f(nu) / z = a f(nu - 1) + b f(nu + 1),  and sqrt(pi z / 2) f at -1/2 and 1/2.
+# For each kind: the signs a and b in 2 nu f(nu) / z = a f(nu - 1) + b f(nu + 1),
+# and sqrt(pi z / 2) f(nu) for nu = -1/2 and 1/2.
 _BESSEL = {
     sp.besselj: (1, 1, sp.cos, sp.sin),
     sp.bessely: (1, 1, sp.sin, lambda z: -sp.cos(z)),

@@ -1,4 +1,4 @@
-"""Sums and products in closed form: written out, as hypergeometric series, by partial fractions, or telescoped."""
+"""Sums and products in closed form: as hypergeometric series, by partial fractions, or telescoped."""
 
 from __future__ import annotations
 
@@ -131,7 +131,7 @@ def _degree(function: sp.Expr, k: sp.Symbol) -> sp.Expr:
 def _telescoped(
     term: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
 ) -> sp.Expr:
-    """Gosper's algorithm proposes T with T(k + 1) - T(k) = term; that is checked, and T has no pole in range."""
+    """Gosper's algorithm proposes T with T(k + 1) - T(k) = term. That is checked, as are T's poles."""
     multiplier = None
     with workers.budget(2.0 if trail.may_trust else 0.3), suppress(Exception):  # a failure is no proposal
         multiplier = gosper_term(term, k)

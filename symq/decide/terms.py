@@ -25,12 +25,14 @@ class Trail:
         steps: our own methods that were used.
         trusted: SymPy's routines that were used.
         needs: convergence conditions that the assumptions do not give.
+        closed: the identity with every sum, integral and limit gone, if that was reached.
     """
 
     may_trust: bool = False
     steps: list[str] = field(default_factory=list)
     trusted: list[str] = field(default_factory=list)
     needs: list[sp.Basic] = field(default_factory=list)
+    closed: sp.Eq | None = None
 
     def require(self, condition: sp.Basic, domain: Domain) -> None:
         if not domain.entails(condition):

@@ -24,7 +24,7 @@ _MOST_END_TERMS = 6
 def linear_parts(expr: sp.Expr, kinds: tuple[type, ...]) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Expr]:
     """The outermost nodes of `kinds` with their coefficients, and the rest."""
     marker = sp.Dummy()
-    outermost = {}
+    outermost: dict[sp.Expr, sp.Expr] = {}
     walk = sp.preorder_traversal(expr)
     for node in walk:
         if isinstance(node, kinds):

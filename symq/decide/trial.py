@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
 import sympy as sp
 from sympy.core.relational import Relational
 
 from symq import workers
-from symq.decide.comparison import DIGITS, Comparison, Finding, compare, shown
+from symq.decide.comparison import DIGITS, TOUCHING, Comparison, Finding, compare, shown
 from symq.decide.domain import BINDERS, Domain, relation
 from symq.decide.instances import Instances, has_functional_equation
-from symq.decide.points import EXTREME, Point, Sampler
+from symq.decide.points import EXTREME, Point, Sampler, is_remote
 from symq.verdict import Status, Verdict
 
 ENOUGH = 8
@@ -25,7 +25,9 @@ _MOST_REGIONS = 6
 class Trial:
     """The points tried so far. `run` can be called again to try more."""
 
-    def __init__(self, statement: sp.Basic, domain: Domain, deadline: float) -> None:
+    def __init__(
+        self, statement: sp.Basic, domain: Domain, deadline: float, also: Iterable[sp.Symbol] = ()
+    ) -> None:
         self.deadline = deadline
         self.findings: Counter[Finding] = Counter()
         self.reason = ""
@@ -38,7 +40,7 @@ class Trial:
         self._fair = self.instances is not None and not has_functional_equation(statement, domain)
         instances = self.instances or Instances({}, [])
         self.statement = instances.apply(statement)
-        self._symbols = self.statement.free_symbols
+        self._symbols = self.statement.free_symbols | set(also)
         self.domain = (
             Domain(tuple(map(instances.apply, domain.conditions)), domain.real)
             if instances.functions
@@ -90,7 +92,9 @@ class Trial:
                 if self.against or self.agreements >= count:
                     break
             else:
-                self._exhausted = self._exhausted or next(self._own, None) is None and self.agreements < count
+                self._exhausted = self._exhausted or (
+                    next(self._own, None) is None and self.agreements < count
+                )
             for region in self._regions if regions and not self.against else ():
                 self.look_where(region, seconds / 8)
                 if self.against:
@@ -127,10 +131,12 @@ class Trial:
             result = Comparison(Finding.UNKNOWN, reason="evaluating it took too long")
         self._seen.add(key)
         self.findings[result.finding] += 1
-        if result.finding is Finding.DIFFER and not result.rigorous and self.agreements and _is_remote(point):
+        if result.finding is Finding.DIFFER and not result.rigorous and self.agreements and is_remote(point):
             self.doubt = point  # estimates are least reliable at extreme scales
         elif result.finding is Finding.DIFFER and self._fair:
             self.against = point, result, sampler
+        elif result.finding is Finding.UNKNOWN and result.reason == TOUCHING:
+            self.doubt = point
         elif result.finding is Finding.DIVERGENT and self.divergence is None:
             self.divergence = {symbol: value for symbol, value in point.items() if symbol in self._symbols}
         elif result.finding is not Finding.AGREE:
@@ -189,7 +195,3 @@ class Trial:
         return Verdict(
             Status.TESTED, what if self.is_constant else f"{what} at {points}", points=self.agreements
         )
-
-
-def _is_remote(point: Point) -> bool:
-    return any(value != 0 and not 0.01 <= abs(complex(value)) <= 100 for value in point.values())

@@ -55,7 +55,7 @@ def compute(side: Any, case: Mapping[str, Any]) -> Any:
         raise
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)[1:]
-        place = f" at {frames[0].filename}:{frames[0].lineno}" if frames else ""
+        place = f" at line {frames[0].lineno}" if frames else ""
         raise InputError(f"computing a side raised {type(error).__name__}{place}: {error}") from None
 
 
@@ -79,7 +79,7 @@ def specialise(expr: Any, entry: Entry, case: Mapping[str, Any]) -> Any:
 
 def conditions_for(sides: Iterable[Any], entry: Entry, case: Mapping[str, Any]) -> tuple[Any, ...]:
     """The entry's assumptions that bear on `sides`, directly or through one another."""
-    pending = []
+    pending: list[Any] = []
     for declared in entry.common + entry.assumptions:
         condition = specialise(declared, entry, case)
         if not _letters(condition) and isinstance(condition, Relational):
