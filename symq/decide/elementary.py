@@ -140,9 +140,7 @@ def _log_modulus(field: Field, element: sp.Expr) -> sp.Expr:
         if square.has(field.unity) or any(
             not field.domain.is_real(field.meaning(x)) for x in square.free_symbols
         ):
-            total += (
-                count * field.log_of_atom(square, lambda value=value: sp.Abs(value, evaluate=False) ** 2) / 2
-            )
+            total += count * field.log_of_atom(square, sp.Abs(value, evaluate=False) ** 2) / 2
         else:
             total += count * field.log(square) / 2
     return total

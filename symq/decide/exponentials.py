@@ -136,7 +136,7 @@ class Exponentials(Generators):
         return self.log_of_atom(rest)
 
     def log_of_atom(self, element: sp.Expr, value: sp.Expr | None = None) -> sp.Expr:
-        """The generator for log(element), with no attempt to split it. `value` is a better form of `element`."""
+        """The generator for log(element), not split. `value` is a better form of its argument."""
         generator = self.find("log", [element])
         if generator is None:
             value = self.meaning(element) if value is None else value

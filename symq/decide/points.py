@@ -175,7 +175,7 @@ class Sampler:
 
     def _allows(self, point: Point, symbol: sp.Symbol, value: sp.Expr) -> bool:
         moved = point | {symbol: value}
-        return admits(symbol, value) and all(truth(condition, moved) for condition in self._about[symbol])
+        return admits(symbol, value) and all(_holds(condition, moved) for condition in self._about[symbol])
 
     def _inside(self, point: Point) -> bool:
         if not all(admits(s, point[s]) for s in self.free) or not all(
@@ -200,7 +200,9 @@ class Sampler:
                 )
                 ready = [c for c in self._about[symbol] if c.free_symbols <= {symbol, *point}]
                 fits = (
-                    v for v in pool if admits(symbol, v) and all(truth(c, point | {symbol: v}) for c in ready)
+                    v
+                    for v in pool
+                    if admits(symbol, v) and all(_holds(c, point | {symbol: v}) for c in ready)
                 )
                 if (value := next(fits, None)) is None:
                     break
@@ -331,6 +333,10 @@ class Sampler:
 
 def _order(symbol: sp.Symbol) -> tuple[str, int]:
     return symbol.name, getattr(symbol, "dummy_index", 0)
+
+
+def _holds(condition: sp.Basic, point: Point) -> bool | None:
+    return truth(condition, {symbol: point[symbol] for symbol in condition.free_symbols})
 
 
 def _met(condition: sp.Basic, point: Point) -> bool | None:

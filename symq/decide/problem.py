@@ -100,11 +100,7 @@ def _plain_part(part: sp.Basic) -> sp.Basic:
         part = part.replace(lambda e: isinstance(e, AppliedUndef), lambda e: e.func(*map(_as_event, e.args)))
     if nodes(part, sp.Indexed):
         part = part.replace(lambda e: isinstance(e, sp.Indexed), _as_call)
-    if (
-        part.is_commutative is False
-        or nodes(part, sp.Order)
-        or not all(s.is_Symbol for s in part.free_symbols)
-    ):
+    if nodes(part, sp.Order) or not all(s.is_Symbol and s.is_commutative for s in part.free_symbols):
         raise InputError(
             f"{part} is not a number: matrices, operators, random variables and O() are not supported"
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -82,17 +83,18 @@ def polynomial(expr: sp.Expr, x: sp.Symbol, most: int = 64) -> list[sp.Expr]:
     return [found.get(k, sp.S.Zero) for k in range(degree + 1)]
 
 
-def divisors(expr: sp.Basic) -> list[sp.Expr]:
+@lru_cache(maxsize=2048)
+def divisors(expr: sp.Basic) -> tuple[sp.Expr, ...]:
     """What `expr` divides by at every point: cases and the bodies of sums and integrals are left out."""
     if isinstance(
         expr,
         sp.Piecewise | sp.Sum | sp.Product | sp.Integral | sp.Limit | sp.Subs | sp.Lambda | sp.Derivative,
     ):
-        return []
+        return ()
     found = [divisor for part in expr.args for divisor in divisors(part)]
     if expr.is_Pow and expr.exp.is_Rational and expr.exp < 0:
         found.append(expr.base)
-    return list(dict.fromkeys(found))
+    return tuple(dict.fromkeys(found))
 
 
 def generic(expr: sp.Expr, domain: Domain) -> sp.Expr:
