@@ -14,7 +14,8 @@ d = symq.Derivation(
 )
 
 sigma0, sigma, c, a, alpha, lam, mu = symbols("sigma_0 sigma c a alpha lambda mu", positive=True)
-x, y, z, r, t, u = symbols("x y z r t u", positive=True)
+r, t, u = symbols("r t u", positive=True)
+x, y, z = symbols("x y z", nonnegative=True)
 K, k, n = symbols("K k n", positive=True, integer=True)
 beta = Symbol("beta", nonnegative=True)
 theta = Symbol("theta", real=True)

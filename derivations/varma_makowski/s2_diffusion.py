@@ -2,7 +2,7 @@
 
 from functools import reduce
 
-from sympy import Function, Matrix, Max, Min, Rational, Symbol, erf, exp, sqrt, symbols
+from sympy import Function, Matrix, Max, Min, Rational, Symbol, erfc, exp, sqrt, symbols
 
 from symq.models import HeavyTrafficForkJoin
 from symq.transforms import reflected_brownian_problem
@@ -141,7 +141,7 @@ d.cite("4.12", "uniqueness of limits in distribution")
 d.cite("4.13", "monotone convergence of sample paths")
 d.cite("4.14", "convergence in distribution, from (4.12) and (4.13)")
 
-d.define("Phi", Phi(x), (1 + erf(x / sqrt(2))) / 2, note="The standard normal distribution function.")
+d.define("Phi", Phi(x), erfc(-x / sqrt(2)) / 2, note="The standard normal distribution function.")
 sigma_k, c_k = symbols("sigma_k c_k", positive=True)
 
 

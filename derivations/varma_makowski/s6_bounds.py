@@ -23,7 +23,7 @@ from sympy import (
 
 from symq.models import HeavyTrafficForkJoin
 
-from .paper import K, Phi, c, d, each, k, n, sigma, sigma0, t, z
+from .paper import K, Phi, c, d, each, k, n, sigma, sigma0, t, u, z
 
 E = Function("E")
 low_t, low = Symbol(r"\underline{\kappa}_t"), Symbol(r"\underline{\kappa}_\infty")
@@ -102,7 +102,9 @@ d.claim(
     note="With the next two conditions, this equation determines the law.",
 )
 d.claim("6.16: no mass at 0", 1 - one.subs(z, 0), 1, quantity=1 - F_t.subs(z, 0))
-d.claim("6.16: empty at the start", Limit(one, t, 0, "+"), 1, quantity=Limit(F_t, t, 0, "+"))
+d.claim(
+    "6.16: empty at the start", Limit(one.subs(z, u), t, 0, "+"), 1, quantity=Limit(F_t.subs(z, u), t, 0, "+")
+)
 d.claim(
     "6.17",
     lambda K: unequal(K).bounding_cdfs(z, t)[0],
@@ -184,7 +186,6 @@ d.claim("6.31", Sum(Integral(z**n * term, (z, 0, oo)), (k, 1, K)), lower, quanti
 d.export("lower_moment", "6.31", [n, K, sigma, c])
 
 d.section("6.4.2 Upper bounds")
-both = {sigma: sqrt(sigma**2 + sigma0**2)}
 
 
 def barred(sigma, c):
@@ -199,7 +200,12 @@ d.claim(
     quantity=E(up_t),
     over={"K": [1, 2]},
 )
-d.claim("6.33", transient_mean.subs(both), Integral(1 - barred(sigma, c) ** K, (z, 0, oo)), quantity=E(up_t))
+d.claim(
+    "6.33",
+    symmetric.moment_bounds(1, t)[1],
+    Integral(1 - barred(sigma, c) ** K, (z, 0, oo)),
+    quantity=E(up_t),
+)
 d.export("upper_transient_mean", "6.33", [t, K, sigma0, sigma, c])
 d.claim(
     "6.34",
@@ -211,7 +217,13 @@ d.claim(
 d.claim("6.35", symmetric.moment_bounds(1)[1], (sigma**2 + sigma0**2) / (2 * c) * H_K, quantity=E(up))
 d.export("upper_mean", "6.35", [K, sigma0, sigma, c])
 upper = factorial(n) * ((sigma**2 + sigma0**2) / (2 * c)) ** n * alternating
-d.claim("6.36", lower.subs(both), upper, quantity=E(up**n), note="It is (6.31) with the variance of (6.12a).")
+d.claim(
+    "6.36",
+    lower.subs(sigma, sqrt(sigma**2 + sigma0**2)),
+    upper,
+    quantity=E(up**n),
+    note="It is (6.31) with the variance of (6.12a).",
+)
 d.export("upper_moment", "6.36", [n, K, sigma0, sigma, c])
 d.cite(
     "6.37",

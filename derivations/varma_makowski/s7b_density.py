@@ -110,7 +110,13 @@ d.erratum(
 d.claim("7.19: value", a_squared, 3 * K / 2 * sqrt(pi / 2), quantity=a**2)
 constant = 2 * a**2 / 3 * sqrt(2 / pi)
 d.claim("7.20", a**2 * K / a_squared, constant, quantity=K)
-d.claim("7.20: polar density", a**2 * K / a_squared * psi, constant * psi, quantity=p)
+d.claim(
+    "7.20: polar density",
+    a**2 * K / a_squared * psi,
+    constant * psi,
+    quantity=p,
+    assume=[-pi / 3 <= theta, theta <= pi / 3],
+)
 d.export(
     "polar_density",
     "7.20: polar density",
@@ -144,6 +150,7 @@ d.erratum(
     a * sqrt(a / 3) * sqrt(2 * root + x + y * decay) / root,
     density,
     quantity=p,
+    assume=x + y > 0,
     note="There are two faults: the exponential stands under the root, and a factor 1/sqrt(pi) is missing.",
 )
 d.export(
@@ -162,9 +169,25 @@ d.erratum(
 )
 equal = {sigma0: sigma, c: a * sigma**2}
 d.claim(
-    "7.22: meets 7.2b", lambda: symmetric.subs(equal).balance(density, 1), density, quantity=p, where={x: 0}
+    "7.22: meets 7.2b",
+    lambda: symmetric.subs(equal).balance(density, 1),
+    density,
+    quantity=p,
+    where={x: 0},
+    assume=y > 0,
 )
 d.claim(
-    "7.22: meets 7.2c", lambda: symmetric.subs(equal).balance(density, 2), density, quantity=p, where={y: 0}
+    "7.22: meets 7.2c",
+    lambda: symmetric.subs(equal).balance(density, 2),
+    density,
+    quantity=p,
+    where={y: 0},
+    assume=x > 0,
 )
-d.claim("7.22: model", HeavyTrafficForkJoin(sigma, sigma, a * sigma**2).density(x, y), density, quantity=p)
+d.claim(
+    "7.22: model",
+    HeavyTrafficForkJoin(sigma, sigma, a * sigma**2).density(x, y),
+    density,
+    quantity=p,
+    assume=x + y > 0,
+)

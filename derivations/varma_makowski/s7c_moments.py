@@ -33,7 +33,7 @@ model = HeavyTrafficForkJoin(sigma, sigma, a * sigma**2)
 by_a = {c: a * sigma**2}
 three_halves = Rational(3, 2)
 UNDER_INTEGRAL = "The two sides are compared under the integral over theta."
-upper_half = {"where": half_angle, "assume": [w > 0, w < 1 / sqrt(3)]}
+upper_half = {"where": half_angle, "assume": [w > 0, w < 1 / sqrt(3), z > 0]}
 
 d.section("7.4 The moments of the end-to-end delay")
 d.define("7.23", F, Integral(Function("pi")(x, y), (x, 0, z), (y, 0, z)), substitute=False)
@@ -111,7 +111,7 @@ d.export(
     description="The density of the response time at beta = 1/2.",
 )
 cdf = erf(2 * sqrt(a * z / 3)) - 2 * exp(-a * z) * erf(sqrt(a * z / 3))
-d.claim("7.26: derivative of the closed form", Derivative(cdf, z), closed, quantity=f)
+d.claim("7.26: derivative of the closed form", Derivative(cdf, z), closed, quantity=f, assume=z > 0)
 d.claim(
     "7.26: closed form",
     -closed / a + Integral(2 * exp(-a * u) * erf(sqrt(a * u / 3)).diff(u), (u, 0, z)),

@@ -56,7 +56,13 @@ d.claim(
     quantity=Q(s, t),
     note="The symbol of the operator (7.3a).",
 )
-t_z = (1 - cos(z) + sqrt((1 + beta) / (1 - beta)) * sin(z)) / (2 * (1 + beta))
+
+
+def on_ellipse(slope):
+    return (1 - cos(z) + slope * sin(z)) / (2 * (1 + beta))
+
+
+t_z = on_ellipse(sqrt((1 + beta) / (1 - beta)))
 s_z = t_z.subs(z, -z)
 d.claim(
     "Exact: zeros of the kernel",
@@ -74,15 +80,14 @@ d.claim(
     note="On the ellipse the adjoint relation gives psi(t) from psi(s). This psi meets it.",
 )
 d.claim("Exact: psi at 0", Limit(psi_t, z, 0), 1, quantity=psi(0), note="Each queue is pushed at the rate 1.")
-by_angle = {beta: -cos(alpha), p: pi / alpha}
-t_alpha = (1 - cos(z) + tan(alpha / 2) * sin(z)) / (2 * (1 - cos(alpha)))
+t_alpha = on_ellipse(tan(alpha / 2))
 d.claim(
     "Exact: psi has one value",
     [t_alpha.subs(z, -alpha - z), sin(pi / alpha * (-alpha - z))],
     [t_alpha, sin(p * z)],
     where={p: pi / alpha},
-    note="Here alpha = arccos(-beta), the angle of the wedge. The points z and -alpha - z give the same t. "
-    "They give the same psi because p = pi/alpha.",
+    note="Here alpha = arccos(-beta) is the angle of the wedge, whose faces have the slope tan(alpha/2). "
+    "The points z and -alpha - z give the same t. They give the same psi because p = pi/alpha.",
 )
 d.cite(
     "Exact: uniqueness",
@@ -133,7 +138,7 @@ total = psi_t / (1 - (1 + beta) * t_z)
 correlation = (2 * (1 - beta**2) * p**2 - beta**2 + 12 * beta - 8) / 3
 d.claim(
     "Exact: correlation",
-    Limit((total - 1 - 2 * t_z) / t_z**2, z, 0) - 3,
+    Limit((total - 1 - 2 * t_z) / t_z**2 - 3, z, 0),
     correlation,
     quantity="Corr",
     assume=beta < 1,

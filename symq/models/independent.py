@@ -18,7 +18,9 @@ from sympy.core.symbol import uniquely_named_symbol
 
 Queues = Mapping[tuple[sp.Expr, sp.Expr], sp.Expr]  # how many there are of each kind
 
-_MOST_TERMS = 256  # above this, inclusion-exclusion gives way to one integral
+# Above these, an exact sum gives way to one integral.
+_MOST_TERMS = 256
+_MOST_SERVERS = 2000
 
 
 def tail(c: sp.Expr, variance: sp.Expr, z: sp.Expr, t: sp.Expr) -> sp.Expr:
@@ -46,7 +48,7 @@ def moment(queues: Queues, n: sp.Expr, t: sp.Expr) -> sp.Expr:
         return sp.S.Zero
     if t is sp.oo:
         rates = [(2 * c / variance, count) for (c, variance), count in queues.items()]
-        if len(rates) == 1 and n.is_Integer:
+        if len(rates) == 1 and n.is_Integer and (rates[0][1] > _MOST_SERVERS) is not sp.true:
             return _alike(int(n), rates[0][1]) / rates[0][0] ** n
         if all(m.is_Integer for _, m in rates) and math.prod(m + 1 for _, m in rates) <= _MOST_TERMS:
             return _inclusion_exclusion(rates, n)
