@@ -175,7 +175,7 @@ def scaling(quantity: Quantity, function: Callable[..., Any]) -> None:
 def measure(reports: list[Report], options: argparse.Namespace) -> None:
     totals, over_lambdify, under_mpmath = np.zeros(4, int), [], []
     print(
-        f"{'function':30}  points  no reference  wrong  lambdify wrong  ns a point  x lambdify  mpmath / symq"
+        f"{'function':30}  points  no reference  wrong  lambdify wrong  ns a point  x lambdify  mpmath/symq"
     )
     for report in reports:
         module: dict[str, Any] = {}

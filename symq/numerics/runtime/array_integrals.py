@@ -77,7 +77,7 @@ def array_integral(node: Node, block: Block) -> Tracked:
 
 
 def _rule(inner: Block, body: Node, x: Node, weights: Any) -> tuple[Any, Any, Any]:
-    """For each row: the sum, its error from rounding and from the ends, and the gap to the coarser rule."""
+    """For each row: the sum, its rounding error, and its error from the spacing and the ends of the nodes."""
     summands = _summands(body, x) or frozenset()
     inner.shared |= summands
     found = inner.value(body)
@@ -87,8 +87,8 @@ def _rule(inner: Block, body: Node, x: Node, weights: Any) -> tuple[Any, Any, An
         if np.ndim(found.error):
             terms, spread, ends = _without_noise(np.broadcast_to(found.value, terms.shape), terms, spread)
         total = terms.sum(axis=1)
-        rounding = spread.sum(axis=1) + 12 * inner.floats.unit * abs(terms).sum(axis=1) + 16 * ends
-        gap = abs(total - 2 * terms[:, ::2].sum(axis=1))
+        rounding = spread.sum(axis=1) + 12 * inner.floats.unit * abs(terms).sum(axis=1)
+        gap = abs(total - 2 * terms[:, ::2].sum(axis=1)) + 16 * ends
         for part in summands & inner.known.keys():
             heights = np.atleast_2d(abs(inner.known[part].value))
             if heights.shape[1] > 1:

@@ -32,6 +32,14 @@ def shared_parts(tree: Node) -> frozenset[Node]:
     return frozenset(node for node, count in uses.items() if count > 1)
 
 
+def _clearly_less(left: Tracked, right: Tracked) -> bool:
+    if type(left.error) is not float or type(right.error) is not float:
+        return False
+    top, bottom = left.greatest(), right.least()
+    with np.errstate(all="ignore"):
+        return bool(bottom - top > 4 * (abs(top) * left.error + abs(bottom) * right.error))
+
+
 class Scalars:
     """The parts of a formula that are the same at all points, rounded once."""
 
@@ -185,8 +193,13 @@ class Block:
                 np.minimum if node.op == "And" else np.maximum, map(self.truth, node.args)
             )
         left, right = map(self.value, node.args)
-        if (left.complex or right.complex) and node.op in ("Lt", "Le"):
-            return np.nan
+        if node.op in ("Lt", "Le"):
+            if left.complex or right.complex:
+                return np.nan
+            if _clearly_less(left, right):
+                return 1.0
+        elif node.op == "Eq" and left is right and left.extremes:
+            return 1.0
         compare = {"Lt": np.less, "Le": np.less_equal, "Eq": np.equal, "Ne": np.not_equal}[node.op]
         holds = compare(left.value, right.value)
         with np.errstate(all="ignore"):

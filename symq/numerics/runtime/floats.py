@@ -2,7 +2,8 @@
 
 A bound is a plain number while it is small on the whole array, which makes products free and sums of
 terms of one sign nearly so. It becomes an array where there is cancellation. NaN, as a value or a bound,
-means that nothing is known. A value that underflows becomes a tiny one with a relative error of 1.
+means that nothing is known. A value lost to underflow or cancellation becomes a bound on its size, with a
+relative error of 2.
 
 >>> floats = Floats(np.float64, 256)
 >>> x = Tracked(np.array([0.5, 0.999999]), floats.unit)
@@ -25,10 +26,17 @@ LINEAR = 1e-4  # above this relative error, first-order bounds are not trusted
 class Tracked:
     """`sign` is 1 or -1 where no value has the other sign, 0 where they differ, None if not looked at."""
 
-    __slots__ = ("error", "sign", "value", "whole")
+    __slots__ = ("error", "extremes", "sign", "value", "whole")
 
     def __init__(self, value: Any, error: Any, sign: int | None = None, whole: bool = False) -> None:
         self.value, self.error, self.sign, self.whole = value, error, sign, whole
+        self.extremes: tuple[Any, Any] | None = None
+
+    def least(self) -> Any:
+        return self.extremes[0] if self.extremes else self.value.min()
+
+    def greatest(self) -> Any:
+        return self.extremes[1] if self.extremes else self.value.max()
 
     @property
     def exact(self) -> bool:
@@ -108,6 +116,14 @@ class Floats:
                 return self.in_range(value, error, lambda: (x.value == 0) | (y.value == 0), sign)
 
     def _product_error(self, x: Tracked, y: Tracked, divide: bool, value: Any) -> Any:
+        if (
+            x.value.ndim == 0
+            and x.exact
+            and not divide
+            and abs(np.frexp(abs(x.value))[0]) == 0.5
+            and not x.complex
+        ):
+            return y.error  # a power of two
         first, second = x.error, y.linear_error() if divide else y.error
         if type(first) is float:
             return second + (first + self.rounding(value))
@@ -116,20 +132,19 @@ class Floats:
         return first + second + first * second + self.rounding(value)
 
     def add(self, terms: list[Tracked]) -> Tracked:
-        with np.errstate(all="ignore"):
-            total = self._added(terms)
-            if total.whole or np.isfinite(total.value.sum()):
-                return total
-            return Tracked(np.where(np.isfinite(total.value), total.value, np.nan), total.error)
-
-    def _added(self, terms: list[Tracked]) -> Tracked:
         if all(term.whole for term in terms) and all(abs(term.value).max() < 2.0**40 for term in terms):
             return Tracked(functools.reduce(np.add, [term.value for term in terms]), 0.0, None, True)
+        try:
+            return self._added(terms)
+        except FloatingPointError:
+            with np.errstate(all="ignore"):
+                total = self._added(terms)
+                return Tracked(np.where(np.isfinite(total.value), total.value, np.nan), total.error)
+
+    def _added(self, terms: list[Tracked]) -> Tracked:
         if len(terms) == 2 and terms[0].exact and terms[1].exact:
-            value = terms[0].value + terms[1].value
-            return Tracked(
-                value, self.unit, terms[0].sign or None if terms[0].sign == terms[1].sign else None
-            )
+            sign = terms[0].sign if terms[0].sign == terms[1].sign else None
+            return Tracked(terms[0].value + terms[1].value, self.unit, sign or None)
         groups: dict[int, list[Tracked]] = {1: [], -1: [], 0: []}
         for term in terms:
             groups[term.known_sign() if type(term.error) is float else 0].append(term)
@@ -137,26 +152,34 @@ class Floats:
         if len(parts) == 1:
             return parts[0]
         value = functools.reduce(np.add, [part.value for part in parts])
-        if len(parts) == 2 and not groups[0]:
-            share = parts[0].value / value  # and the other part's is 1 - share
-            most = max(share.max(), 1 - share.min())
-            error = float(most) * (parts[0].error + parts[1].error) + self.unit
-            if error <= self.small:
-                return Tracked(value, error)
-        spread = functools.reduce(
-            np.add,
-            [
-                part.size() * (part.error + self.unit * (len(parts) - 2))
-                for part in parts
-                if not part.exact or len(parts) > 2
-            ],
-        )
-        error = spread / abs(value) + self.unit
-        if not error.max() < np.inf:
-            error = np.where(
-                functools.reduce(np.logical_and, [(p.value == 0) & (p.error < 1) for p in parts]), 0, error
-            )
+        with np.errstate(all="ignore"):
+            if len(parts) == 2 and not groups[0] and (found := self._difference(parts, value)):
+                return found
+            rounding = self.unit * (len(parts) - 2)
+            inexact = [part for part in parts if rounding or not part.exact]
+            spread = functools.reduce(np.add, [part.size() * (part.error + rounding) for part in inexact])
+            error = spread / abs(value) + self.unit
+            if not error.max() < 1:  # all is lost in rounding, or nothing was there to lose
+                zero = functools.reduce(np.logical_and, [(p.value == 0) & (p.error < 1) for p in parts])
+                lost = (error >= 1) & ~zero
+                value = np.where(lost, 2 * spread + self.tiny, value)
+                error = np.where(zero, 0, np.where(lost, 2, error))
         return Tracked(value, self.settled(error))
+
+    def _difference(self, parts: list[Tracked], value: Any) -> Tracked | None:
+        """A positive and a negative part, each with one bound for all points."""
+        share = parts[0].value / value  # and the other part's is 1 - share
+        low, high = share.min(), share.max()
+        both = parts[0].error + parts[1].error
+        worst = float(max(high, 1 - low)) * both + self.unit
+        if not (worst < LINEAR and high < np.inf):
+            return None
+        sign = 1 if low > 0 else -1 if high < 0 else None
+        if worst <= self.small:
+            return Tracked(value, worst, sign)
+        return Tracked(
+            value, (share if sign == 1 else abs(share)) * both + (parts[1].error + self.unit), sign
+        )
 
     def _of_one_sign(self, terms: list[Tracked], sign: int) -> Tracked:
         value = functools.reduce(np.add, [term.value for term in terms])
@@ -179,13 +202,17 @@ class Floats:
             if y.value.ndim or not abs(y.value) > 0:
                 value = value + 0 * x.value + 0 * y.value  # NumPy has nan**0 = 1**nan = 1
             error = 2 * self.rounding(value)
-            if not x.exact:
+            counting = y.whole and y.sign == 1 and type(x.error) is not float and not x.complex
+            if counting:
+                growth = np.asarray(x.error * y.value)  # (1 + e)^n - 1 <= exp(n e) - 1
+                large = ~(growth < LINEAR)
+                growth[large] = np.expm1(growth[large])
+                error = error + growth
+            elif not x.exact:
                 error = error + x.linear_error() * abs(y.value)
             if not root and (not y.exact or value.dtype.kind == "c"):
                 spread = abs(y.value * np.log(np.where(x.value == 0, 1, x.value)))
-                error = error + spread * (
-                    y.linear_error() + (8 * self.unit if value.dtype.kind == "c" else 0)
-                )
+                error = error + spread * (y.error + (8 * self.unit if value.dtype.kind == "c" else 0))
             if x.complex:
                 error = error + near_negative_axis(x)
             elif not y.exact and x.known_sign() != 1:
@@ -193,7 +220,11 @@ class Floats:
             sign = 1 if value.dtype.kind != "c" and (root or x.sign == 1) else None
             error = error if type(error) is float else np.asarray(error)
             found = self.in_range(value, error, lambda: x.value == 0, sign)
-            return found if type(found.error) is float else Tracked(found.value, _trusted(found), sign)
+            return (
+                found
+                if type(found.error) is float or counting
+                else Tracked(found.value, _trusted(found), sign)
+            )
 
 
 def _trusted(x: Tracked) -> Any:

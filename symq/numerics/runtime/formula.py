@@ -37,7 +37,7 @@ from symq.numerics.runtime.scope import Run, Scope, working_precision
 from symq.numerics.runtime.tree import Node, as_node, fn, make, symbol, walk
 
 TOLERANCE = 8e-13
-BLOCK = 16_000
+BLOCK = 64_000
 _SMALLEST = np.finfo(np.float64).smallest_normal
 
 
@@ -65,6 +65,7 @@ class Formula:
         methods = [(stable, np.float64), (stable, np.longdouble), (with_logarithms(stable), np.longdouble)]
         if any(node.op in ("pow", "log") for node in walk(tree)):
             methods.append((self.plain, np.clongdouble))
+        self.block = max(2000, min(BLOCK, 100 * BLOCK // (1 + len(shared_parts(self.plain)))))
         self.methods = [method for method in dict.fromkeys(methods) if method != (self.plain, np.float64)]
 
     def __call__(self, *args: Any) -> Any:
@@ -179,8 +180,8 @@ class _Call:
         elif self.out.size:
             self.formula.require_domain(self.fixed)
             doubtful = np.concatenate([np.empty(0, np.intp), *self._first_pass()])
-            for start in range(0, doubtful.size, BLOCK):
-                self._rescue(doubtful[start : start + BLOCK])
+            for start in range(0, doubtful.size, self.formula.block):
+                self._rescue(doubtful[start : start + self.formula.block])
         if self.failure:
             warnings.warn(self.failure, RuntimeWarning, stacklevel=4)
         return self.out.reshape(self.shape)[()]
@@ -208,6 +209,7 @@ class _Call:
                 column = np.where(np.isfinite(column), column, np.nan)
             whole = low % 1 == 0 and high % 1 == 0 and bool((column == np.rint(column)).all())
             arrays[x] = Tracked(column, 0.0, 1 if low >= 0 else -1 if high <= 0 else 0, whole)
+            arrays[x].extremes = (low, high) if low > -np.inf and high < np.inf else None
         return Block(
             arrays, self.scalars[dtype, slack], shared_parts(make("all", tree, *self.formula.domain.values()))
         )
@@ -218,7 +220,7 @@ class _Call:
         types = [np.complex128 if array.dtype.kind == "c" else np.float64 for array in arrays]
         flags: Any = ["external_loop", "buffered"]
         for columns in np.nditer(
-            arrays, flags, op_dtypes=types, order="C", casting="unsafe", buffersize=BLOCK
+            arrays, flags, op_dtypes=types, order="C", casting="unsafe", buffersize=self.formula.block
         ):
             columns = columns if len(arrays) > 1 else (columns,)
             count = len(columns[0])
@@ -251,11 +253,9 @@ class _Call:
             if found.complex and not self.complex:
                 values = np.where(abs(values.imag) <= abs(values) * error, values.real, values)
                 error = 2 * error
-            sure = (
-                (values == values) & (error <= TOLERANCE)
-                if np.ndim(error) or error > TOLERANCE
-                else values == values
-            )
+            if np.ndim(error) == 0 and error <= TOLERANCE and not np.isnan(values.sum()):
+                return values, np.True_
+            sure = (values == values) & (error <= TOLERANCE)
             if not sure.all():
                 vanishing = abs(values) * (1 + error) < _SMALLEST
                 values, sure = np.where(vanishing & ~sure, 0, values), sure | vanishing

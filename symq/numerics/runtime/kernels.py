@@ -13,6 +13,7 @@ from symq.numerics.runtime.floats import LINEAR, Floats, Tracked, near_negative_
 KERNELS: dict[str, Callable[..., Tracked]] = {}
 UNKNOWN = Tracked(np.float64("nan"), 0.0, 0)
 DOUBLE = Floats(np.float64, 0)
+_STEADY = frozenset({"sin", "cos"})  # their slope is bounded, so a bound holds however large it is
 
 
 def kernel(
@@ -40,7 +41,7 @@ def kernel(
         if x.complex and not complex_too:
             return UNKNOWN
         own, argument = floats, x.value
-        error = x.linear_error()
+        error = x.error if name == "exp" else x.linear_error()  # for exp, the absolute error is what counts
         if double_only and floats.dtype is not np.float64:
             own, argument = DOUBLE, x.value.astype(np.float64)
             error = np.where(abs(argument) > DOUBLE.tiny, error + DOUBLE.unit * (argument != x.value), np.nan)
@@ -48,6 +49,8 @@ def kernel(
         if backward or not (type(error) is float and error == 0):
             error = condition(argument, value) * (error + backward * own.unit)
         error = error + units * own.rounding(value)
+        if name in _STEADY and not x.complex and np.ndim(error):
+            return Tracked(value, floats.settled(error))
         if name == "log" and x.complex:
             error = error + near_negative_axis(x) + 4 * own.unit / abs(value)
         return finished(
@@ -88,6 +91,20 @@ def _arc_condition(x: Any, value: Any) -> Any:
 
 
 kernel("exp", np.exp, lambda x, v: abs(x), zero=never, positive=True, complex_too=True)
+_general_exp = KERNELS["exp"]
+
+
+def _exp_kernel(floats: Floats, x: Tracked) -> Tracked:
+    """The range of the argument bounds both the error and the value, which spares most passes."""
+    if type(x.error) is float and not x.complex:
+        reach = max(x.value.max(), -x.value.min())
+        error = float(reach) * x.error + 4 * floats.unit
+        if reach < 700 and error <= floats.small:
+            return Tracked(np.exp(x.value), error, 1)
+    return _general_exp(floats, x)
+
+
+KERNELS["exp"] = _exp_kernel
 kernel("expm1", np.expm1, lambda x, v: 1 + np.maximum(x, 0), 8)
 kernel("log", np.log, lambda x, v: 1 / abs(v), zero=lambda x: x == 1, complex_too=True)
 kernel("log1p", np.log1p, lambda x, v: _ratio(x, v) / (1 + x))
