@@ -10,11 +10,12 @@ from symq.read import vocabulary as words
 from symq.read.conditions import split
 from symq.read.limits import MAX_LENGTH
 from symq.read.sources.pieces import Formula
+from symq.read.sources.tex import DISPLAYS
 from symq.read.tokens import Token, plain_characters, spell, tidy
 from symq.read.tree import Unreadable
 
 EQUALITIES = ("=", "=*", ":=", "=:", "\\equiv")
-_LAYOUTS = words.words("aligned alignedat split gathered subequations multlined array align equation gather")
+_LAYOUTS = words.words("aligned alignedat split gathered subequations multlined array") | DISPLAYS
 _JOINERS = ("+", "-", "*", "/", "\\pm", "\\mp")
 _CONNECTIVES = ("\\implies", "\\iff", "\\impliedby", "\\Leftarrow")
 _CONDITIONAL = re.compile(r"\W*(if|for|when|whenever|provided|as|at|on|given|\\forall)\b")
@@ -49,7 +50,9 @@ class Chain:
     aside: bool = False
 
     def extend(self, tokens: list[Token], row: int) -> None:
-        """Go on with these tokens."""
+        """Go on with these tokens. A sign that ends one row and starts the next counts once."""
+        if self.sides[-1] and self.sides[-1][-1].text == tokens[0].text and tokens[0].text in _JOINERS:
+            tokens = tokens[1:]
         for token, depth in zip(tokens, _depths(tokens), strict=True):
             if depth > 0 or token.text not in words.RELATIONS or token.kind:
                 self.sides[-1].append(token)
@@ -137,7 +140,7 @@ def _without_wrappers(tokens: list[Token]) -> tuple[list[Token], set[str]]:
                 at += 2
                 if [t.text for t in tokens[at : at + 3 : 2]] == ["[", "]"]:
                     at += 3
-                if name in ("array", "alignedat") and at < len(tokens) and tokens[at].text == "{":
+                if name in ("array", "alignedat", "alignat") and at < len(tokens) and tokens[at].text == "{":
                     at += len(split(tokens[at:], "}")[0]) + 1
                 continue
         elif token.text == "\\end" and not token.kind and dropped and dropped.pop():
@@ -338,7 +341,7 @@ def _separates(token: Token, item: list[Token], following: Token) -> bool:
         if item and item[-1].text in ("_", "^"):
             return False
         is_name = token.text.isalnum() and following.text in ("(", "[", "\\{", "_")
-        is_name = is_name or (not item and _is_relation(following))
+        is_name = is_name or (not item and (_is_open(following) or following.text == "^"))
         is_word = _CONDITIONAL.match(token.text) or _CONJUNCTION.match(token.text)
         return bool(is_word) or not (item or is_name)
     if token.text == ".":

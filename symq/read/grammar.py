@@ -35,7 +35,8 @@ from symq.read.tree import (
 
 _ROUNDING = {"\\lvert": "Abs", "\\lfloor": "floor", "\\lceil": "ceiling"}
 _STARTERS = words.commands(
-    "euler imaginary frac binom sqrt surd infty dots partial underbrace overbrace emptyset varnothing"
+    "prescript euler imaginary frac binom sqrt surd infty dots partial underbrace overbrace "
+    "emptyset varnothing"
 ).union(words.BRACKETS, words.ACCENTS, words.OPAQUE_OPERATORS, words.BIG_OPERATORS)
 _SET_OPERATIONS = words.commands("cup cap setminus circ otimes oplus bmod")
 
@@ -110,13 +111,21 @@ def _sum(c: Cursor) -> Node:
             sign = "-" if (sign == "-") != (again == "-") else "+"
         start = c.at
         part = term(c)
+        if sign in ("\\pm", "\\mp"):
+            part = opaque.vague(c, "a sign ±")
         if stray := [index for index in open_indices if mentions(part, index)]:
-            raise Unreadable(f"it is unclear how far the operator on {stray[0].text} reaches: add brackets")
+            last = terms[-1]
+            if not (c.notation.document and last.op in ("sum", "limit") and stray == [last.args[1]]):
+                raise Unreadable(
+                    f"it is unclear how far the operator on {stray[0].text} reaches: add brackets"
+                )
+            c.doubt("reach", True)
+            longer = Node("add", last.args[0], Node("neg", part) if sign == "-" else part)
+            terms[-1] = last.with_parts([longer, *last.args[1:]])
+            continue
         if {"\\sum", "\\prod", "\\lim"} & set(c.outermost(start, c.at)):
             bound = [node.args[1] for node in walk(part) if node.op in ("sum", "product", "limit")]
             open_indices += [v for v in bound if not any(mentions(t, v) for t in (*terms, part))]
-        if sign in ("\\pm", "\\mp"):
-            part = opaque.vague(c, "a sign ±")
         terms.append(Node("neg", part) if sign == "-" else part)
     return joined("add", terms)
 
@@ -220,7 +229,7 @@ def factor(c: Cursor) -> Node:
 
 def _raised(c: Cursor, base: Node, start: int) -> Node:
     mark = names.script_text(c, 1)
-    if mark in ("+", "*", "'", "\\top", "\\intercal", "\\dagger", "\\circ") and (
+    if mark in ("+", "*", "'", "''", "\\top", "\\intercal", "\\dagger", "\\circ") and (
         c.notation.tex or c.peek(1) == "{" or not (c.peek(2).isalnum() or c.peek(2) == "(")
     ):
         c.take()
@@ -330,7 +339,7 @@ def _command(c: Cursor) -> Node:
         return opaque.vague(c, "an ellipsis")
     if c.accept("\\emptyset", "\\varnothing"):
         return opaque.vague(c, "a set")
-    if c.notation.document and c.accept("\\partial"):
+    if c.notation.document and (c.accept("\\partial", "\\prescript") or c.peek() == "_"):
         if c.accept("_"):
             names.skip_script(c)
         factor(c)
@@ -341,7 +350,11 @@ def _command(c: Cursor) -> Node:
 def _group(c: Cursor) -> Node:
     opener, end = c.peek(), c.closing()
     outer = c.outermost(c.at + 1, end)
-    is_list = "," in outer or (opener == "\\{" and any(t in words.RELATIONS or t == ":" for t in outer))
+    is_list = (
+        "," in outer
+        or ";" in outer
+        or (opener == "\\{" and any(t in words.RELATIONS or t == ":" for t in outer))
+    )
     if c.notation.document and opener != "{" and (is_list or opener == "\\langle"):
         c.at = end + 1
         return opaque.vague(c, "a set" if opener == "\\{" else "a vector or an interval")

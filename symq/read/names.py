@@ -72,14 +72,19 @@ def _base(c: Cursor) -> str:
 
 
 def is_braced_name(c: Cursor) -> bool:
-    """Whether a name in braces, such as `{A^*}`, comes next with a prime after it."""
-    return c.peek() == "{" and c.token(1).kind == "letter" and c.peek(c.closing() + 1 - c.at) == "'"
+    """Whether braces come next that only hold a name, as macros put them: `{\\mathbb E}[X]`, `{A^*}'`."""
+    if c.peek() != "{" or not (c.token(1).kind == "letter" or c.peek(1) in (*words.ACCENTS, "{")):
+        return False
+    end = c.closing()
+    inside = [t for t in c.tokens[c.at : end] if t.text not in words.ACCENTS and t.text not in ("{", "}")]
+    is_letter = [token.kind for token in inside] == ["letter"]
+    return end + 1 < c.end and (is_letter or c.tokens[end + 1].text == "'")
 
 
 def decorated(c: Cursor) -> Name:
     """A letter with its accents, index, marks and primes, in any order."""
-    if is_braced_name(c):
-        with c.inside():
+    if c.peek() == "{":
+        with c.deeper(), c.inside():
             found = decorated(c)
     else:
         found = Name(_base(c))
@@ -164,7 +169,10 @@ def named(c: Cursor, calls: bool = True) -> Node:
         c.take()
         return opaque.operator_term(c, start)
     if c.token().kind == "text" and c.peek(1) not in (*words.OPENERS, "_"):
-        raise c.unexpected()
+        if not c.notation.document or c.peek().split()[0] in words.KEYWORDS:
+            raise c.unexpected()
+        c.take()
+        return opaque.term(c, start)
     if c.peek() in words.ACCENTS and (covered := _covered(c)):
         return covered
     found = decorated(c)
@@ -179,7 +187,7 @@ def named(c: Cursor, calls: bool = True) -> Node:
             return opaque.vague(c, "an order term")
         if _is_call(c, found):
             return _call(c, found, start)
-    if c.notation.document and c.peek() == "[" and _is_list(c):
+    if c.notation.document and c.peek() == "[" and (_is_list(c) or _is_element(c, found)):
         c.at = c.closing() + 1
         return opaque.term(c, start)
     if c.notation.document and (found.base.endswith(("bm", "vec")) or "\\top" in found.label):
@@ -205,6 +213,14 @@ def _covered(c: Cursor) -> Node | None:
         return opaque.term(c, start)
     c.at = start
     return None
+
+
+def _is_element(c: Cursor, found: Name) -> bool:
+    """Whether square brackets hold an index, as in `x[n]`, and then also in `x[n - 1]`."""
+    text = found.node().text
+    if c.closing() == c.at + 2 and not found.power:
+        c.called.add(text + "[")
+    return text + "[" in c.called | c.notation.called
 
 
 def _is_list(c: Cursor) -> bool:
@@ -277,11 +293,9 @@ def _call(c: Cursor, found: Name, start: int) -> Node:
         c.at = end + 1
         return opaque.term(c, start)
     special = "" if found.primes else _special(c, found, len(arguments))
-    if special and c.notation.document and special != "gamma":
-        likely = (
-            c.notation.bessel
-            if special.startswith("bessel")
-            else special == "zeta" and arguments[0].op == "number"
+    if special and c.notation.document:
+        likely = {"gamma": True, "uppergamma": True, "zeta": arguments[0].op == "number"}.get(
+            special, c.notation.bessel and special.startswith("bessel")
         )
         special = special if c.doubt(f"{found.base} is classical", likely) else ""
     if found.power and (found.power_text in ("-1", "0", "1") or found.power.op == "name") and not special:

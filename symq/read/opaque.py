@@ -24,7 +24,7 @@ def term(c: Cursor, start: int) -> Node:
     end, found = c.at, dict[Node, None]()
     tokens = c.tokens[start:end]
     for at in range(start, end):
-        if c.tokens[at].kind == "letter":
+        if c.tokens[at].kind == "letter" and c.tokens[at].text not in (*words.STATISTICS, "P", "V"):
             found[name(c.tokens[at].text)] = None
             if at + 2 < end and c.tokens[at + 1].text == "_":
                 c.at = at
@@ -78,20 +78,17 @@ def operator_term(c: Cursor, start: int) -> Node:
     while c.accept("_", "^"):
         names.skip_script(c)
         has_scripts = True
-    if c.peek() in words.OPENERS and not (has_scripts and c.peek(c.closing() + 1 - c.at) == "^"):
-        opener, end = c.at, c.closing()
-        c.at = end + 1
-        whole = term(c, start)
-        if c.tokens[opener].text == "[" or end == opener + 1:
-            return whole
-        head, inside = canonical(c.tokens[start:opener]), canonical(c.tokens[opener + 1 : end])
-        return Node("opaque", *whole.args, text=f"{head}[{inside}]")
     opener = c.at
-    grammar.factor(c)
-    while grammar.starts_factor(c) and not _starts_statistic(c):
+    head = re.sub(r"^\{*(?:\\math(?:bb|bf) ?)?\{?([A-Za-z]+)\}*$", r"\1", canonical(c.tokens[start:opener]))
+    if c.peek() in words.OPENERS and not (has_scripts and c.peek(c.closing() + 1 - c.at) == "^"):
+        c.at = c.closing() + 1
+        inside = c.tokens[opener + 1 : c.at - 1]
+    else:
         grammar.factor(c)
-    head, inside = canonical(c.tokens[start:opener]), canonical(c.tokens[opener : c.at])
-    return Node("opaque", *term(c, start).args, text=f"{head}[{inside}]")
+        while grammar.starts_factor(c) and not _starts_statistic(c):
+            grammar.factor(c)
+        inside = c.tokens[opener : c.at]
+    return Node("opaque", *term(c, start).args, text=f"{head}[{canonical(inside) if inside else ''}]")
 
 
 def _starts_statistic(c: Cursor) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from symq.read import vocabulary as words
@@ -108,16 +108,20 @@ def tidy(tokens: Sequence[Token], split: Callable[[str], list[str]] | None = Non
             if len(found) == at - before:
                 span = before + index if index else start, before + index + 1
             out.append(Token(text, token.line, (gap or token.gap) and not index, kind, token.file, span))
+        if [t.text for t in out[-3::2]] == ["{", "}"] and (
+            out[-2].text in ("d", "e") or out[-2].kind == "word"
+        ):
+            out[-3:] = [out[-2]._replace(gap=out[-3].gap, span=(out[-3].span[0], at))]
         start = at if found else start
         gap = not found and (gap or token.gap or len(token.text) == 2 or token.text == "~")
     return out
 
 
 def plain_characters(tokens: Sequence[Token]) -> list[Token]:
-    """Unicode scripts as `^{..}` and `_{..}`, mathematical italics as letters, and no invisible marks."""
+    """Unicode scripts as `^{..}` and `_{..}`, italics as letters, `{\\rm d}` as `{\\mathrm{d}}`."""
     out: list[Token] = []
     previous = None
-    for token in tokens:
+    for token in _without_switches(tokens):
         text = token.text
         table = _SUPERSCRIPTS if text in _SUPERSCRIPTS else _SUBSCRIPTS if text in _SUBSCRIPTS else None
         if text.isascii():
@@ -133,6 +137,18 @@ def plain_characters(tokens: Sequence[Token]) -> list[Token]:
             out.append(token)
         previous = table
     return out
+
+
+def _without_switches(tokens: Sequence[Token]) -> Iterator[Token]:
+    groups: list[int] = []
+    for token in tokens:
+        if token.text in words.SWITCHES and groups:
+            yield from (token._replace(text=words.SWITCHES[token.text]), token._replace(text="{", gap=False))
+            groups[-1] += 1
+            continue
+        if token.text == "{":
+            groups.append(0)
+        yield from [token] * (1 + (groups.pop() if token.text == "}" and groups else 0))
 
 
 Found = tuple[list[tuple[str, str]], int]
@@ -162,7 +178,9 @@ def _next(tokens: Sequence[Token], at: int, split: Callable[[str], list[str]] | 
         return [("\\mathbb", ""), (words.BLACKBOARD[text], "letter")], at + 1
     if text in words.SILENT:
         return [], at + (3 if ahead == text + "{}" else 1)
-    if ahead[:2] == "{}" and (at == 0 or tokens[at - 1].text[0] != "\\") and tokens[at - 1].text not in "^_}":
+    if ahead == "{}_":
+        return [("\\prescript", "")], at + 2
+    if ahead[:2] == "{}" and (at == 0 or tokens[at - 1].text[0] not in "\\^_}"):
         return [], at + 2
     if text[0] == "\\":
         return _command(tokens, at)
@@ -259,6 +277,7 @@ def _command(tokens: Sequence[Token], at: int) -> Found:
 def _upright(command: str, inside: list[Token], start: int, end: int) -> Found:
     """Upright type is a function, a name or prose."""
     content = spell([token for token in inside if token.text not in ("\\ ", "~", "\\,")])
+    content = content.replace("\\_", "") if command not in words.TEXT else content
     padded = bool(inside) and (inside[0].gap or inside[0].text in ("\\ ", "~"))
     if not content:
         return [], end

@@ -8,6 +8,7 @@ from typing import Any
 from symq.errors import InputError
 
 BINDERS = ("sum", "product", "integral", "limit", "at")
+_DEEPEST = 100  # so that nothing that walks a tree runs out of stack
 OPERATORS = (*BINDERS, "derivative", "antiderivative")
 
 
@@ -36,11 +37,14 @@ class Node:
     | and, or, not, iff, implies, true | | the statements |
     """
 
-    __slots__ = ("_hash", "_unknowns", "args", "family", "op", "size", "text")
+    __slots__ = ("_hash", "_unknowns", "args", "depth", "family", "op", "size", "text")
 
     def __init__(self, op: str, *args: Node, text: str = "", family: str = "") -> None:
         self.op, self.args, self.text, self.family = op, args, text, family
         self.size: int = 1 if op in ("name", "opaque") else 1 + sum(arg.size for arg in args)
+        self.depth: int = 1 + max((arg.depth for arg in args), default=0)
+        if self.depth > _DEEPEST:
+            raise Unreadable("the formula is nested too deeply")
         self._hash = hash((op, text, args))
         self._unknowns: frozenset[Node] | None = None
 
@@ -134,10 +138,9 @@ def unknown_terms(node: Node) -> set[Node]:
 
 
 def sums_unknown_terms(node: Node) -> bool:
-    """Whether a sum or an integral runs to infinity over an unknown function, so that it may not converge."""
+    """Whether a limit, or a sum or integral to infinity, is of an unknown function, so may not exist."""
     return any(
-        part.op in ("sum", "product", "integral")
-        and INFINITY in part.args[2:]
+        (part.op == "limit" or (part.op in ("sum", "product", "integral") and INFINITY in part.args[2:]))
         and any(inner.op == "call" and mentions(inner, part.args[1]) for inner in walk(part.args[0]))
         for part in walk(node)
     )

@@ -118,6 +118,13 @@ SILENT_WITH_ARGUMENT = commands("hspace vspace phantom hphantom vphantom color t
 LEFT = commands("left bigl Bigl biggl Biggl mleft")
 RIGHT = commands("right bigr Bigr biggr Biggr mright")
 TEXT = commands("text textrm textit textbf textsf texttt textup textnormal mbox hbox emph")
+SWITCHES = {
+    "\\rm": "\\mathrm",
+    "\\it": "\\mathit",
+    "\\sf": "\\mathsf",
+    "\\bf": "\\mathbf",
+    "\\cal": "\\mathcal",
+}
 UPRIGHT = commands("operatorname mathrm mathit mathsf mathtt")
 ACCENTS = {
     "\\" + command: suffix
@@ -198,6 +205,6 @@ CALCULUS = _spellings(
 )
 BIG_OPERATORS = {"\\sum": "sum", "\\prod": "product", "\\int": "integral", "\\lim": "limit"}
 INFINITE = words("oo inf infty infinity Infinity")
-STATISTICS = words("E Ebb Vbb Pbb Pr Prob prob Var var Cov cov Corr corr SD sd")
+STATISTICS = words("E Ebb Ebm Vbb Pbb Pbm Pr Prob prob Var var Cov cov Corr corr SD sd")
 OPAQUE_OPERATORS = commands("sup inf limsup liminf det gcd dim deg ker nabla bigcup bigcap oint Pr")
 KEYWORDS = words("and or not in iff implies for from to as if")

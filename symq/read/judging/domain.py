@@ -169,9 +169,9 @@ class Comparison:
             size = np.maximum(np.abs(a), np.abs(b))
             valid = self.allowed & (size < 1e100)
             tolerance = 1e-6 if self.probe.is_rough else 1e-10
-            if ZERO not in (self.left, self.right):
-                valid &= size > 1e-100
-            return valid, valid & (np.abs(a - b) <= tolerance * (size + ((a == 0) | (b == 0)) / 100))
+            is_zero = ZERO in (self.left, self.right)
+            valid &= is_zero | (size > 1e-100)
+            return valid, valid & (np.abs(a - b) <= tolerance * (size + is_zero / 100))
 
     @property
     def valid(self) -> Array:

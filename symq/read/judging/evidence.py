@@ -34,6 +34,7 @@ from symq.read.tree import (
     joined,
     number,
     substitute,
+    sums_unknown_terms,
     unknown_terms,
     unknowns,
     walk,
@@ -54,8 +55,11 @@ class Evidence:
 
 def found(trials: list[Trial]) -> tuple[Trial, Evidence] | None:
     """The first evidence. A repair may be of any reading; the other kinds are sought in the likeliest."""
-    searches = [*((mended, trial) for trial in trials), (offset, trials[0]), (closed, trials[0])]
-    return next(((trial, evidence) for seek, trial in searches if (evidence := seek(trial))), None)
+    for seek, trial in [*((mended, each) for each in trials), (offset, trials[0]), (closed, trials[0])]:
+        evidence = seek(trial)
+        if evidence and not any(map(sums_unknown_terms, evidence.case.sides)):
+            return trial, evidence
+    return None
 
 
 def core(left: Node, right: Node) -> tuple[Node, Node]:
@@ -147,6 +151,8 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
         )
         if stale and any(side in case.context.chosen for side in inner):
             return False
+    if repair.kind == "end" and any(map(unknown_terms, case.sides)):
+        return False
     if repair.kind == "index" and unknown_terms(case.left) != unknown_terms(case.right):
         return False
     if repair.kind == "exponent" and ZERO in repair.new.args and (size < 14 or not all(map(unknowns, pair))):
@@ -160,9 +166,9 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
     ):
         return False
     if is_trivial(trial, *pair):
-        is_sure = repair.kind in ("sign", "digit") or not (trial.equations or is_posed(trial))
+        is_sure = repair.kind in ("sign", "digit", "end") or not (trial.equations or is_posed(trial))
         has_constant_side = not all(map(unknowns, pair))
-        if any(map(unknown_terms, inner)) and sum(side.size for side in inner) < 8:
+        if any(map(unknown_terms, inner)):
             return False
         if repair.kind == "index" or (has_constant_side and repair.kind != "digit" and not in_chain):
             return False
@@ -199,9 +205,11 @@ def closed(trial: Trial) -> Evidence | None:
     step = trial.step
     if is_loose(step) or step.sign == "=*" or step.chain.explained:
         return None
-    if any(doubt.endswith(("(", ")")) or doubt == "bar" for doubt in step.doubts):
+    if any(doubt.endswith(("(", ")")) or doubt in ("bar", "reach") for doubt in step.doubts):
         return None
-    if any(map(is_head, (trial.left, trial.right))) or any(case.holds for case in trial):
+    if any(is_head(side) for pair in (step.pair, *step.others) for side in pair) or any(
+        case.holds for case in trial
+    ):
         return None
     firm = [case for case in trial if case.context.trust == Trust.FIRM]
     for case in firm:

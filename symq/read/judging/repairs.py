@@ -17,7 +17,7 @@ _BASES = ("name", "add", "call", "opaque", "function")
 
 @dataclass(frozen=True)
 class Repair:
-    """The whole `side` with `new` in place of `old`. `kind` is sign, digit, exponent, factor or index."""
+    """The whole `side` with `new` in place of `old`."""
 
     side: Node
     old: Node
@@ -27,7 +27,7 @@ class Repair:
     def unlikelihood(self) -> tuple[int, bool]:
         """The order in which to try repairs: `1 - z` is likelier than `-1 + z`."""
         leads_with_minus = "neg" in (self.new.op, *(arg.op for arg in self.new.args[:1]))
-        return ("sign", "digit", "exponent", "factor", "index").index(self.kind), leads_with_minus
+        return ("sign", "digit", "exponent", "end", "factor", "index").index(self.kind), leads_with_minus
 
 
 def repairs(side: Node, names: frozenset[Node]) -> list[Repair]:
@@ -44,7 +44,8 @@ def _within(node: Node, parent: Node | None, place: int, names: frozenset[Node])
         for inner in _within(part, node, at, names):
             whole = node.with_parts([*node.parts[:at], inner.side, *node.parts[at + 1 :]])
             shows_enough = inner.old is not part or (part.size > 2 and node.op != "add")
-            kind = "index" if node.op == "call" else inner.kind
+            is_end = node.op in ("sum", "product", "integral") and at > 1
+            kind = "index" if node.op == "call" else "end" if is_end else inner.kind
             yield replace(inner, side=whole, kind=kind) if shows_enough else Repair(whole, node, whole, kind)
 
 

@@ -107,6 +107,7 @@ def read_steps(source: Source, annotations: Sequence[Annotation]) -> Reading:
         called=frozenset().union(*(cursor.called for cursor in cursors)),
         bare=frozenset().union(*(cursor.bare for cursor in cursors)),
         bessel=source.mentions_bessel,
+        functions=frozenset(["Gamma"] if any(map(_gives_gamma, layouts)) else []),
     )
     everything = [
         *annotations,
@@ -127,6 +128,15 @@ def _layout(formula: Formula) -> Layout | Unreadable:
         return lay_out(formula)
     except Unreadable as error:
         return error
+
+
+def _gives_gamma(layout: Layout | Unreadable) -> bool:
+    """Whether the document has a function Γ of its own: `\\Gamma(z) = ...`, with nothing of Euler's."""
+    for chain in layout.chains if isinstance(layout, Layout) else []:
+        first, rest = chain.sides[0], {token.text for side in chain.sides[1:] for token in side}
+        if len(first) == 4 and first[0].text == "Gamma" and first[2].kind == "letter" and rest:
+            return not rest & {"Gamma", "\\int", "!", "\\lim", "\\prod"}
+    return False
 
 
 def _survey(layout: Layout) -> Cursor:
@@ -205,7 +215,9 @@ class _Reader:
                 declared = (
                     declared if order.verb in ("skip", "check") else declared.after(order, self.notation)
                 )
-            notation = replace(local, functions=declared.functions, variables=declared.variables)
+            notation = replace(
+                local, functions=local.functions | declared.functions, variables=declared.variables
+            )
             for step, own in zip(self._links(formula, layout, chain, origins, notation), orders, strict=True):
                 step.declared = declared
                 step.order = next((order.verb for order in own if order.verb in ("skip", "check")), "")
@@ -278,6 +290,8 @@ def _conditions(chain: Chain, notation: Notation) -> tuple[Conditions, frozenset
     """The usable conditions, the names in those that are read and not usable, and what cannot be read."""
     found, restricted = Conditions(), set[Node]()
     for tokens in chain.conditions:
+        if tokens[0].text == "(" and len(split(tokens, ")")[0]) == len(tokens) - 1:
+            tokens = tokens[1:-1]
         try:
             read = read_conditions(tokens, notation)
             for node in read.relations:

@@ -245,7 +245,7 @@ class Judge:
         if innocence.has_branches(plain) and any(case.agreed > 2 for case in cases):
             if plain.agreed <= 2 or not all(map(trial.domain.is_declared, plain.names)):
                 return self._partly()
-            return self.refuted(trial, evidence.Evidence(plain))
+            return self._refuted(trial, evidence.Evidence(plain))
         if (guess := innocence.excuse(plain)) and not all(map(trial.domain.is_declared, plain.names)):
             return self._skip(f"it holds if {guess}", "Say so with `% symq: assume ...`.")
         found = evidence.found(trials)
@@ -254,7 +254,7 @@ class Judge:
             if trial.holds_on(fact.head):
                 return self._needs([fact], "assume")
         if found:
-            return self.refuted(*found)
+            return self._refuted(*found)
         if blind is not None and blind.status == Status.UNDECIDED:
             return self._undecided(blind)
         return self._unexplained(trial, plain, named)
@@ -278,7 +278,7 @@ class Judge:
         advice = f"Give the relation with `% symq: assume ...`. {_CHECK}"
         return self._skip("it needs a relation that symq has not been given", advice)
 
-    def refuted(self, trial: Trial, found: evidence.Evidence) -> Result:
+    def _refuted(self, trial: Trial, found: evidence.Evidence) -> Result:
         """Seek a witness that the author would accept: the checker's own, or else the probe's point."""
         case, self.timeout = found.case, self.timeout * _PATIENCE
         preferred, point = witnesses.acceptable(trial, case)
@@ -315,18 +315,22 @@ class Judge:
 
     def blamed(self) -> Result | None:
         """Refute the naming before a wrong step, if the name's earlier value agrees with what comes after."""
+        try:
+            return None if self.step.order or self._screened() else self._blamed()
+        except (InputError, TooLarge):
+            return None
+
+    def _blamed(self) -> Result | None:
         step, named = self.step, self._named()
         third = step.sides[2]
-        if not named or named != step.pair[0] or not third or step.order or has(third, "vague"):
+        if not named or named != step.pair[0] or not third:
             return None
-        self._screened()
-        onward = Trial(step, (named, third), self.memory, None)
-        held = onward.holding()
+        held = Trial(step, (named, third), self.memory, None).holding()
         if not held or held.context.trust > Trust.FIRM:
             return None
         trial = Trial(step, step.pair, self.memory, None)
         case = trial.case(held.context)
-        result = self.refuted(trial, evidence.Evidence(case)) if case and np.any(case.differs) else None
+        result = self._refuted(trial, evidence.Evidence(case)) if case and np.any(case.differs) else None
         return result if result and result.status == Status.REFUTED else None
 
 
