@@ -58,7 +58,7 @@ def run_commands(block, capfd):
         capfd.readouterr()
         status = run(shlex.split(command, comments=True))
         out, err = capfd.readouterr()
-        printed = re.sub(r"^\w+ing \S+: \d+/\d+\n", "", err, flags=re.MULTILINE) + out
+        printed = re.sub(r"^\w+ing \S+(: \d+/\d+| \(\d+ of \d+\))\n", "", err, flags=re.MULTILINE) + out
         assert status != 2 or expected.startswith("symq:"), f"symq {command}\n{err}"
         if expected.strip():
             assert doctest.OutputChecker().check_output(expected, printed, LENIENT), (

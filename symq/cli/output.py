@@ -27,9 +27,11 @@ class Output:
     """
 
     def __init__(self, name: str | None, suffix: str, inputs: Iterable[str]) -> None:
-        self.name = None if name == "-" else name
+        self.name = None if name in ("-", "/dev/stdout") else name
         if self.name is None:
             return
+        if not self.name:
+            raise InputError("the name of the output file is empty")
         path = Path(self.name)
         self._path = path if path.exists() and not path.is_file() else Path(os.path.realpath(path))
         self._spare(inputs)

@@ -20,7 +20,7 @@ from symq.publish.escaping import visible
 if TYPE_CHECKING:
     from symq.publish.terminal import Page
 
-_SECONDS_BETWEEN_LINES = 3
+_SECONDS_BETWEEN_LINES = 4
 
 
 def emit(text: str, encoding: str | None = None) -> None:
@@ -87,7 +87,7 @@ def progress(task: str) -> Iterator[Callable[[int, int], None]]:
 
     def log(done: int, total: int) -> None:
         nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+        if done < total and time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = time.monotonic()
             say(f"{task}: {done}/{total}")
 

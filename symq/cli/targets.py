@@ -52,7 +52,9 @@ def chosen(labels: Iterable[str], only: Sequence[str]) -> list[str]:
 def verify_all(targets: Sequence[Target], options: Namespace) -> list[tuple[Target, Report]]:
     """The report on each target that has an entry picked by `--only`."""
     done: list[tuple[Target, Report]] = []
-    for target in targets:
+    for number, target in enumerate(targets, 1):
+        if len(targets) > 1 and not options.only:
+            streams.say(f"checking {target.name} ({number} of {len(targets)})")
         if isinstance(target, Path):
             done.append((target, _verify_document(target, options)))
         elif labels := chosen(target.labels, options.only):

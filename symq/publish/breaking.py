@@ -116,7 +116,9 @@ def _place(before: Item, item: Item, after: Item | None) -> str | None:
     if item.kind == "divide":
         return "sign"
     if item.kind == "space":
-        product = after is not None and (after.kind in ("opening", "fence") or before.kind == "root")
+        product = after is not None and (
+            after.kind in ("opening", "fence", "fraction") or before.kind == "root"
+        )
         return "factor" if after and product and not after.source.startswith(r"\mathrm{d}") else None
     if item.kind in ("opening", "fence"):
         return None if before.kind == "letter" else "factor"  # a letter and a bracket are a call

@@ -55,12 +55,9 @@ def _gap(previous: Any, left: str, right: str) -> str:
         return r"\cdot "
     like_a_call = re.match(r"\(|\\left[(\[]", right) and _ends_in_letter(previous)
     word = right.startswith(r"\mathit") or re.search(r"\\mathit\{\w+\}$", left)
-    after_root = previous is not None and previous.is_Pow and previous.exp is sp.S.Half
-    if (
-        like_a_call
-        or word
-        or left.endswith("!")
-        or (after_root and not right.startswith(("(", r"\left", r"\sqrt")))
-    ):
+    root = previous is not None and previous.is_Pow and previous.exp is sp.S.Half
+    under_root = root and not right.startswith(("(", r"\left", r"\sqrt"))
+    one_bar = previous is None and right.startswith(r"\frac")
+    if like_a_call or word or under_root or one_bar or left.endswith("!"):
         return r"\,"
     return " " if right[0].isalpha() and re.search(r"([A-Za-z]|[_^]\d)$", left) else ""

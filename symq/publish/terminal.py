@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import textwrap
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -26,6 +26,7 @@ _COLOURS = {
     Status.UNDECIDED: "bold yellow",
     Status.ERRATUM: "bold magenta",
 }
+_BREAK = re.compile(r"(?<! [-+=]) |(?<=\))[*/]|(?<!\*)[*/](?=\()")
 _MARGIN = 13
 _SHORT_DOCUMENT = 12
 _LONGEST_FORMULA = 600
@@ -42,9 +43,7 @@ class Page:
         self, body: str = "", head: str = "", style: str = "", margin: int = 0, body_style: str = ""
     ) -> None:
         """`head` in the margin and `body` beside it."""
-        rows = textwrap.wrap(
-            visible(body), self.width - margin, break_long_words=False, break_on_hyphens=False
-        )
+        rows = _wrapped(visible(body), self.width - margin)
         self.text.append(head, style)
         for i, row in enumerate(rows):
             self.text.append("\n" + " " * margin if i else " " * (margin - len(head)))
@@ -82,6 +81,8 @@ class Page:
         if verbosity or any(map(wording.needs_attention, report.results)):
             self.gap()
         self.line(wording.summary(report), margin=2, body_style="green" if report.ok else "bold red")
+        if report.note and (document or any(map(wording.needs_attention, report.results))):
+            self.line(report.note, margin=2, body_style="dim")
         if hidden:
             self.line("--verbose shows each skipped step, and what would let it be checked", margin=2)
 
@@ -151,6 +152,8 @@ class Page:
         names = [visible(report.name) for report in reports]
         margin = max(5, *map(len, names))
         if margin + sum(len(status) + 2 for status in shown) > self.width:
+            for report in reports:
+                self.line(f"{report.name}: {wording.summary(report)}")
             self.line(f"In all: {wording.tally(total)}", body_style="bold")
             return
         self.text.append(" " * margin + "".join(f"  {status}" for status in shown) + "\n", "bold")
@@ -169,16 +172,34 @@ class Page:
         self.line(body, f"  {result.status}", _COLOURS.get(result.status, "dim"), _MARGIN)
 
     def _brief(self, result: Result) -> None:
-        if result.text:
-            shown = (
-                _formula(wording.statement(result)) if result.status is not Status.SKIPPED else result.method
-            )
-            hint = (
-                f" ({result.explanation})" if result.status is Status.SKIPPED and result.explanation else ""
-            )
-            self._heading(result, f"{_place(result)}  {shown}{hint}")
-        else:
+        if not result.text:
             self._heading(result, result.label + (f"  (for {result.cases})" if result.cases else ""))
+            return
+        skipped = result.status is Status.SKIPPED
+        shown = result.method if skipped else _formula(wording.statement(result))
+        rows = [f"{_place(result)}  {shown}"]
+        if len(rows[0]) > self.width - _MARGIN:
+            rows = [_place(result), shown]
+        self._heading(result, rows[0])
+        given = _formula(wording.equations(result.where))
+        for row in filter(None, [*rows[1:], result.explanation if skipped else given and f"where {given}"]):
+            self.line(row, margin=_MARGIN)
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Rows that end outside brackets if they can, and before a sign rather than after it.
+
+    >>> _wrapped("(1 - rho)*rho^n/(1 - rho + mu)", 24)
+    ['(1 - rho)*rho^n', '/(1 - rho + mu)']
+    """
+    rows, text = [], text.strip()
+    while len(text) > width:
+        places = [m.start() for m in _BREAK.finditer(text[: width + 2]) if 0 < m.start() <= width]
+        late = [i for i in places if i >= width * 0.6] or places[-1:] or [(text + " ").index(" ")]
+        end = min(late, key=lambda i: (text.count("(", 0, i) - text.count(")", 0, i), -i))
+        rows.append(text[:end].rstrip())
+        text = text[end:].lstrip()
+    return rows + [text] * bool(text)
 
 
 def _formula(lines: Sequence[wording.Line]) -> str:

@@ -122,7 +122,7 @@ def conditions(assumptions: Iterable[Any]) -> list[Line]:
 def letters(results: Iterable[Result]) -> dict[str, list[Any]]:
     """The Symbols' own assumptions, which count in a check: {"positive": [mu], "integer": [n]}."""
     found: dict[str, set[Any]] = {}
-    for result in results:
+    for result in (result for result in results if not result.text):  # a document's step says it in its note
         sides = (*_parts(result.printed), *_parts(result.correction), *result.where.values())
         free = set().union(*(part.free_symbols for part in sides if isinstance(part, sp.Basic)))
         for symbol in free - set(result.where):

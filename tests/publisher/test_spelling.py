@@ -1,9 +1,12 @@
 """A derivation's formulas are shown in the form in which they were typed."""
 
+import random
+
+import pytest
 import sympy as sp
 
 import symq
-from symq.publish.wording import plain_lines, statement
+from symq.publish.wording import plain_lines, side, statement
 
 lam, rho, m, t = sp.symbols("lambda rho m t", positive=True)
 calls = []
@@ -62,3 +65,22 @@ def test_a_users_function_is_not_run_again():
     d = symq.Derivation("typed")
     d.define("1", "q", 1 - counted())
     assert (shown(d), len(calls)) == (["q = 1 - rho"], 1)
+
+
+def test_any_typed_formula_is_typeset_with_the_value_that_python_gives_it(tmp_path):
+    choose = random.Random(7).choice
+    shapes = ["{} + {}", "{} - {}", "{} * {}", "{} / {}", "-{}", "({})", "({})**2", "x**-({})", "exp({}/9)"]
+
+    def formula(depth):
+        return choose(shapes).format(formula(depth - 1), formula(depth - 1)) if depth else choose("xyz23")
+
+    point = {"x": sp.Rational(7, 5), "y": sp.Rational(3, 11), "z": sp.Rational(13, 17)}
+    texts = [f"y + {formula(3)}" for _ in range(120)]
+    values = {text: eval(text, {"exp": sp.exp, **point}) for text in texts}
+    lines = ["import symq", "from sympy import *", "x, y, z = symbols('x y z')", "d = symq.Derivation('d')"]
+    (tmp_path / "typed.py").write_text("\n".join(lines + [f"d.define({t!r}, 'q', {t})" for t in values]))
+    for result in symq.load(tmp_path / "typed.py").verify().results:
+        assert side(result, "printed") is not result.printed
+        read = symq.parse(symq.latex(side(result, "printed")))
+        value = read.xreplace({symbol: point[symbol.name] for symbol in read.free_symbols})
+        assert float(value.doit()) == pytest.approx(float(values[result.label])), result.label
