@@ -81,7 +81,13 @@ def in_mpmath(quantity: Quantity) -> Callable[[Any], Any]:
             return f"fixed_point(lambda {x}: {self._print(body)})"
 
     names = {s: sp.Symbol(f"v{j}") for j, s in enumerate(quantity.arguments)}
-    printer = Printer({"fully_qualified_modules": False})
+    printer = Printer(
+        {
+            "fully_qualified_modules": False,
+            "user_functions": {"LambertW": "lambertw"},
+            "allow_unknown_functions": True,
+        }
+    )
     modules = [{"fixed_point": fixed_point}, "mpmath"]
     plain = sp.lambdify(list(names.values()), quantity.expression.xreplace(names), modules, printer=printer)
     return lambda row: plain(*(mpmath.mpf(v) for v in row))
@@ -167,9 +173,8 @@ def scaling(quantity: Quantity, function: Callable[..., Any]) -> None:
         function(*columns)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        print(
-            f"{quantity.name}, {points:>10,} points: {spent / points * 1e9:5.0f} ns a point, {peak / 1e6:5.1f} MB"
-        )
+        each = spent / points * 1e9
+        print(f"{quantity.name}, {points:>10,} points: {each:5.0f} ns a point, {peak / 1e6:5.1f} MB")
 
 
 def measure(reports: list[Report], options: argparse.Namespace) -> None:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import sympy as sp
+
+from symq.errors import EvaluationError
 
 
 class Root(sp.Expr):
@@ -23,11 +26,20 @@ class Root(sp.Expr):
         return (-f.diff(symbol) / f.diff(x)).subs(x, self)
 
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if self.free_symbols:
-            return None
-        from symq.numerics.digits import evaluate
+        # SymPy asks again and again at a few low precisions, whenever it wants to know a sign.
+        found = None if self.free_symbols else _value(self, 50 * (prec // 160 + 1))
+        return None if found is None else sp.Expr._from_mpmath(found, prec)
 
-        return sp.Expr._from_mpmath(evaluate(self, digits=prec * 3 // 10 + 3), prec)
+
+@functools.lru_cache(maxsize=1024)
+def _value(root: Root, digits: int) -> Any:
+    """None where there is no value, which leaves `evalf` unevaluated, as SymPy expects."""
+    from symq.numerics.digits import evaluate
+
+    try:
+        return evaluate(root, digits)
+    except EvaluationError:
+        return None
 
 
 def _function(f: Any, x: sp.Symbol) -> sp.Lambda:

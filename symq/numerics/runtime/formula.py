@@ -59,7 +59,7 @@ class Formula:
     ) -> None:
         self.symbols, self.names, self.domain = tuple(symbols), tuple(names), dict(domain or {})
         self.conditions = (*self.domain.values(), *hints)
-        self.tree = without_cancellation(with_scaled_bessel(tree), within_binders=False)
+        self.tree = without_cancellation(with_scaled_bessel(tree), keep_waves=True)
         self.plain = with_gammas(with_scaled_bessel(tree))
         stable = without_cancellation(self.plain)
         methods = [(stable, np.float64), (stable, np.longdouble), (with_logarithms(stable), np.longdouble)]
@@ -251,7 +251,8 @@ class _Call:
         values, error = found.value, found.error
         with np.errstate(all="ignore"):
             if found.complex and not self.complex:
-                values = np.where(abs(values.imag) <= abs(values) * error, values.real, values)
+                real = (abs(values.imag) <= abs(values) * error) & (error <= TOLERANCE)
+                values = np.where(real, values.real, values)
                 error = 2 * error
             if np.ndim(error) == 0 and error <= TOLERANCE and not np.isnan(values.sum()):
                 return values, np.True_

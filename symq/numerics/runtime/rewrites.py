@@ -56,9 +56,20 @@ def factors_of(node: Node) -> tuple[Fraction, tuple[Node, ...]]:
     return (factors[0].data, factors[1:]) if factors[0].op == "number" else (Fraction(1), factors)
 
 
-def without_cancellation(node: Node, within_binders: bool = True) -> Node:
-    """With expm1, log1p, erfc and half angles."""
-    return rewritten(node, _near_one, within_binders)
+def without_cancellation(node: Node, keep_waves: bool = False) -> Node:
+    """With expm1, log1p, erfc and half angles.
+
+    With `keep_waves`, sums and integrals keep their exponentials and cosines, which their methods read.
+    """
+    if not keep_waves:
+        return rewritten(node, _near_one)
+    return rewritten(rewritten(node, _near_one, within_binders=False), _near_one_erf)
+
+
+def _near_one_erf(node: Node) -> Node:
+    terms = (factors_of(term)[1] for term in node.args) if node.op == "add" else ()
+    ops = {factors[0].op for factors in terms if len(factors) == 1}
+    return _near_one(node) if ops.isdisjoint({"exp", "cos", "cosh"}) and node.op == "add" else node
 
 
 def _near_one(node: Node) -> Node:

@@ -284,6 +284,17 @@ def _first_kind(method: Callable[[acb, acb], acb]) -> Callable[[acb, acb], acb]:
     return lambda order, z: acb(0) if z.is_zero() and order.real > 0 else method(z, order)
 
 
+def _bessel_i(z: acb, order: acb, scaled: bool = False) -> acb:
+    """At a large order by the power series, since Arb tries the expansion at infinity and then quadrature."""
+    if is_real(order) and order.real > 4 and z.real > 0 and abs(z.imag) < 1 and order.real**2 > z.real:
+        peak = ((order.real**2 + z.real**2).sqrt() - order.real).mid() / 2
+        if peak < 30_000:
+            count = int(float(peak) + 2 * (max(0.0, float(peak)) * ctx.prec) ** 0.5) + ctx.prec // 2
+            series = (z * z / 4).hypgeom([], [order + 1], n=count)
+            return series * (order * (z / 2).log() - (order + 1).lgamma() - (z if scaled else 0)).exp()
+    return z.bessel_i(order, scaled=scaled)
+
+
 def _hankel(sign: int, order: acb, z: acb) -> acb:
     if z.real > 0:  # through K, where J and Y would cancel
         return (z * -sign * 1j).bessel_k(order) * (-sign * (order + 1) / 2).exp_pi_i() * 2 / acb.pi()
@@ -300,8 +311,10 @@ def _spherical(name: str) -> Callable[[acb, acb], Number]:
 
 
 define("besselj", _first_kind(acb.bessel_j), _bessel_off_cut, _bessel_pole)
-define("besseli", _first_kind(acb.bessel_i), _bessel_off_cut, _bessel_pole)
-define("scaled_besseli", _first_kind(lambda z, n: z.bessel_i(n, scaled=True)), _bessel_off_cut, _bessel_pole)
+define("besseli", _first_kind(_bessel_i), _bessel_off_cut, _bessel_pole)
+define(
+    "scaled_besseli", _first_kind(lambda z, n: _bessel_i(z, n, scaled=True)), _bessel_off_cut, _bessel_pole
+)
 define("bessely", lambda order, z: z.bessel_y(order), _off_last, _at_zero)
 define("besselk", lambda order, z: z.bessel_k(order), _off_last, _at_zero)
 define("hankel1", lambda order, z: _hankel(1, order, z), _off_last, _at_zero, real=False)
