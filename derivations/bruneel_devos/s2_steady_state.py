@@ -123,15 +123,6 @@ d.claim(
 )
 
 constant = (1 - lam) * (tau - 1) * tau / (prime(Ai, tau) - 1)
-d.claim(
-    "16",
-    each(2, lambda: -residue(marginal, z, tau, assume=[pole])),
-    [(1 - lam) * (tau - 1) * Ai(tau) / (prime(Ai, tau) - 1), constant],
-    quantity="c_i",
-    assume=[pole],
-    note="For any arrival pgf: all that is known of the pole is (13).",
-)
-
 poisson = exp(lam * (z - 1))
 poisson_queue = marginal.replace(Ai, Lambda(z, poisson))
 poisson_pole = -LambertW(-lam * exp(-lam), -1) / lam
@@ -153,4 +144,12 @@ d.claim(
     quantity=FIRST,
     where={Ai(z): mixed, lam: Rational(4, 5), tau: ImplicitRoot(mixed - z, z, 1, 2), n: 40},
     note="Compound Poisson arrivals, whose pole has no closed form.",
+)
+d.claim(
+    "16",
+    each(2, lambda: -residue(marginal, z, tau, assume=[pole])),
+    [(1 - lam) * (tau - 1) * Ai(tau) / (prime(Ai, tau) - 1), constant],
+    quantity="c_i",
+    assume=[pole],
+    note="For any arrival pgf: all that is known of the pole is (13).",
 )

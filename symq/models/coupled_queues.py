@@ -25,12 +25,13 @@ from sympy.core.function import AppliedUndef
 from symq.decide.claim import as_sympy
 from symq.errors import ModelError
 from symq.models.base import Model, expression, queue_number, require_pgf, symbols, whole
-from symq.transforms.factoring import factored, generators
+from symq.numerics.digits import evaluate
+from symq.transforms.factoring import factored
 from symq.transforms.moments import factorial_moment
 from symq.transforms.poles import fixed_point
 from symq.transforms.residues import residue
 from symq.transforms.series import coefficient, value_at
-from symq.transforms.vanishing import vanishes
+from symq.transforms.vanishing import numerical_sign, vanishes
 
 ROUNDING = 1e-9
 WRITTEN_OUT = 1000
@@ -50,6 +51,7 @@ class _Queues(Model):
         self._arrivals, self._variables = arrivals, variables
         self._marginals = [_at(arrivals, {other: 1}) for other in reversed(variables)]
         self._rates = [factorial_moment(*pair) for pair in zip(self._marginals, variables, strict=True)]
+        self._unstable = [_sign(rate - 1) in (0, 1) for rate in self._rates]
         self._poles: dict[int, sp.Expr] = {}
 
     def _parameters(self) -> Mapping[str, Any]:
@@ -98,18 +100,20 @@ class _Queues(Model):
         arrivals, x, rate = self._stable(i)
         weight = factored(_tail_weight()(rate, pole, _at(arrivals.diff(x), {x: pole})))
         if n.is_Integer and n > WRITTEN_OUT and pole.is_number:
-            return weight * sp.exp(-n * sp.log(pole), evaluate=False)
+            k = sp.Dummy("n", integer=True, positive=True)
+            return weight * sp.Subs(pole**-k, k, n)
         return weight * pole**-n
-
-    def _is_unstable(self, i: int) -> bool:
-        return _sign(self.arrival_rate(i) - 1) in (0, 1)
 
     def _stable(self, i: int) -> tuple[sp.Expr, sp.Symbol, sp.Expr]:
         """The arrival pgf of a stable queue, its variable and its mean."""
         i = queue_number(i, 2)
         rate = self._rates[i - 1]
-        if self._is_unstable(i):
-            shown = rate if rate.free_symbols or rate.is_Rational else rate.evalf(6)
+        if self._unstable[i - 1]:
+            shown = (
+                rate
+                if rate.free_symbols or rate.has(AppliedUndef) or rate.is_Rational or rate is sp.oo
+                else f"{float(evaluate(rate, 8)):.6g}"
+            )
             raise ModelError(f"queue {i} is unstable{self._setting}: its arrival rate {shown} is not below 1")
         return self._marginals[i - 1], self._variables[i - 1], rate
 
@@ -123,9 +127,9 @@ class AsymptoticQueues(_Queues):
     def __init__(self, arrivals: sp.Expr, variables: tuple[sp.Symbol, ...], large: int) -> None:
         super().__init__(arrivals, variables)
         self._large, self._setting = large, f" given that queue {large} is large"
-
-    def _is_unstable(self, i: int) -> bool:
-        return _sign(self.arrival_rate(i) - self.arrival_rate(self._large)) == 0 or super()._is_unstable(i)
+        self._unstable[large - 1] = True
+        if _sign(self._rates[0] - self._rates[1]) == 0:
+            self._unstable = [True, True]
 
 
 class CoupledQueues(_Queues):
@@ -143,6 +147,7 @@ class CoupledQueues(_Queues):
             arrivals /= mass if mass.is_number and abs(mass - 1) < ROUNDING else 1
         require_pgf(arrivals, pair, "the arrival pgf")
         super().__init__(arrivals, pair)
+        self._slopes: dict[int, sp.Expr] = {}
         self._asymptotic: dict[int, AsymptoticQueues] = {}
         for i in (1, 2):
             self._stable(i)
@@ -188,12 +193,16 @@ class CoupledQueues(_Queues):
           small, and that with the other queue given takes over.
         """
         i = self._leader(given)
-        j = 3 - i
+        if i not in self._slopes:
+            self._slopes[i] = self._slope(i, 3 - i)
+        return self._slopes[i]
+
+    def _slope(self, i: int, j: int) -> sp.Expr:
         tau, sigma, own = self.dominant_pole(i), self.given_large(i).dominant_pole(j), self.dominant_pole(j)
         point = {self._variables[i - 1]: tau, self._variables[j - 1]: sigma}
         along, across = (_at(self._arrivals.diff(x), point) * point[x] / (tau * sigma) - 1 for x in point)
         drift, side = factored(across / along), _sign(sigma - own)
-        if side == -1 or (side is None and self.given_large(j)._is_unstable(i)):
+        if side == -1 or (side is None and self.given_large(j)._unstable[i - 1]):
             return drift
         if side == 0:
             one, other = (self.tail(a, 0) * self.given_large(a).tail(3 - a, 0) for a in (i, j))
@@ -224,7 +233,7 @@ class CoupledQueues(_Queues):
         if given is not None:
             return queue_number(given, 2)
         for i in (1, 2):
-            if not self.given_large(i)._is_unstable(3 - i):
+            if not self.given_large(i)._unstable[2 - i]:
                 return i
         raise ModelError("there is no joint tail: each queue is unstable given that the other is large")
 
@@ -238,7 +247,7 @@ class CoupledQueues(_Queues):
             if slope is sp.oo or _sign(slope * first - second) == 1:
                 return
             message = (
-                f"the joint tail holds only for {ratio} < {float(slope):.4g}; "
+                f"the joint tail holds only for {ratio} < {float(evaluate(slope, 6)):.4g}; "
                 f"at {ratio} = {second}/{first} it can be wrong by orders of magnitude"
             )
         warnings.warn(message, RangeWarning, stacklevel=3)
@@ -269,11 +278,10 @@ def _at(f: sp.Expr, values: Mapping[sp.Symbol, Any]) -> sp.Expr:
 
 
 def _sign(value: sp.Expr) -> int | None:
-    """The sign of `value`, or None where it depends on a symbol. Equality to 60 digits counts as 0."""
+    """The sign of `value`, or None where it depends on a symbol. What 600 bits cannot tell from 0 is 0."""
     if value.free_symbols or value.has(AppliedUndef):
         value = factored(value)
         return 0 if value == 0 else 1 if value.is_positive else -1 if value.is_negative else None
-    if not value.is_Rational and value.is_finite is not False:
-        value = sp.re(value.xreplace({part: part.evalf(120) for part in generators(value)}))
-        value = sp.S.Zero if abs(value) < 1e-60 else value
-    return int(sp.sign(value))
+    if value.is_Rational or value is sp.oo:
+        return int(sp.sign(value))
+    return numerical_sign(value)

@@ -6,7 +6,7 @@ A power series in `x` and `y` is held as its homogeneous parts: part `d` lists t
 keep their relative accuracy, which a Fourier transform would lose.
 
 >>> x, y = sp.symbols("x y")
->>> batch_table((2 + x + y**2) / 4, (x, y), 10).tolist()
+>>> batch_table((2 + x + y**2) / 4, (x, y)).tolist()
 [[0.5, 0.0, 0.25], [0.25, 0.0, 0.0]]
 """
 
@@ -25,11 +25,12 @@ from symq.simulate.lindley import Floats, number
 
 NEGLIGIBLE = 1e-30
 ROUNDING = 1e-9
+SIZES = (25, 50, 100, 200, 400)
 Series = list[Floats]
 
 
-def batch_table(arrivals: Any, variables: Sequence[sp.Symbol] | None, size: int) -> Floats:
-    """`P(i, j)` from a pgf in two `variables`, for `i + j < size`, or from a table when there are none."""
+def batch_table(arrivals: Any, variables: Sequence[sp.Symbol] | None) -> Floats:
+    """`P(i, j)` from a pgf in two `variables`, or from a table when there are none."""
     if variables is None:
         try:
             table = np.array(arrivals, dtype=float)
@@ -49,18 +50,29 @@ def batch_table(arrivals: Any, variables: Sequence[sp.Symbol] | None, size: int)
             raise InputError("the arrival pgf must be a SymPy expression, with two distinct Symbols")
         if others := arrivals.free_symbols - {*pair}:
             raise InputError(f"a simulation needs a number for {', '.join(sorted(map(str, others)))}")
-        table = np.zeros((size, size))
-        with np.errstate(all="ignore"):
-            for degree, part in enumerate(_series(arrivals, pair, size)):
-                table[np.arange(degree + 1), degree - np.arange(degree + 1)] = part
+        table = _expanded(arrivals, pair)
     if not table.min() > -ROUNDING:
         raise ModelError("the arrivals have no probability law: a probability is negative or undefined")
     if not 1 - 1e-6 < table.sum() < 1 + ROUNDING:
-        reach = "" if variables is None else f" of the batches below {size}"
+        reach = "" if variables is None else f" of the batches below {SIZES[-1]}"
         raise ModelError(f"the probabilities{reach} add up to {table.sum():.8g}, not 1")
     table[table < max(NEGLIGIBLE, -10 * table.min())] = 0
     rows, columns = np.nonzero(table)
     return table[: rows.max() + 1, : columns.max() + 1] / table.sum()
+
+
+def _expanded(pgf: sp.Expr, pair: tuple[sp.Symbol, ...]) -> Floats:
+    """The coefficients, up to the first of `SIZES` in total degree beyond which nothing is left."""
+    for size in SIZES:
+        with np.errstate(all="ignore"):
+            parts = _series(pgf, pair, size)
+        masses = np.array([part.sum() for part in parts])
+        if abs(masses.sum() - 1) < 1e-13 and masses[-size // 5 :].max() < NEGLIGIBLE:
+            break
+    table = np.zeros((size, size))
+    for degree, part in enumerate(parts):
+        table[np.arange(degree + 1), degree - np.arange(degree + 1)] = part
+    return table
 
 
 def _series(f: sp.Expr, pair: tuple[sp.Symbol, ...], size: int) -> Series:

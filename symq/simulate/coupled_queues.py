@@ -28,8 +28,9 @@ from symq.simulate.lindley import Floats, batch_means, generator, lindley, numbe
 from symq.verdict import Estimate
 
 SIZES = range(8, 1001)
-LARGEST_BATCH = 400
 ROUNDING = 1e-12
+SWEEPS, COMMON = 8, 6
+"""Batches above `COMMON` are rare, so their terms are brought up to date only once in `SWEEPS` sweeps."""
 MOST_ENTRIES = 50_000_000
 
 OfContents = Callable[[Any, Any], Any]
@@ -121,7 +122,7 @@ def coupled_queues(
     arrivals: Any, variables: Sequence[sp.Symbol] | None = None, *, slots: int = 1_000_000, seed: int = 0
 ) -> Path:
     """Simulate the queues. `arrivals` is a pgf in two `variables`, or a table of `P(i, j)`."""
-    slots, table = run_length(slots, "slots"), _stable(batch_table(arrivals, variables, LARGEST_BATCH))
+    slots, table = run_length(slots, "slots"), _stable(batch_table(arrivals, variables))
     draws = generator(seed).choice(table.size, slots, p=table.ravel())
     batches = np.stack(np.divmod(draws, table.shape[1]), axis=1)
     return Path(lindley(batches - 1)[:-1].astype(np.int64) + batches)
@@ -136,7 +137,7 @@ def coupled_queues_chain(
     """
     if number(size, "the size") not in SIZES:
         raise InputError(f"the size must be a whole number from {SIZES[0]} to {SIZES[-1]}, not {size!r}")
-    size, table = int(size), _stable(batch_table(arrivals, variables, LARGEST_BATCH))
+    size, table = int(size), _stable(batch_table(arrivals, variables))
     if min(len(table), 2 * size) * size**2 > MOST_ENTRIES:
         raise InputError(f"with batches of up to {len(table) - 1}, a size of {size} needs too much memory")
     return Chain(_stationary(table, size), _stationary(table, 3 * size // 4))
@@ -167,17 +168,16 @@ def _blocks(table: Floats, size: int) -> list[Any]:
 
 def _stationary(table: Floats, size: int) -> Floats:
     blocks, identity = [block.tocoo() for block in _blocks(table, size)], np.eye(size)
-    down = identity
-    for _ in range(4 * size):
-        # returns[k - 1]: from k - 1 or more levels up, in one step and then down, to k - 1 levels up.
-        returns = [blocks[-1].toarray()]
-        for block in blocks[-2:0:-1]:
-            returns.append(returns[-1] @ down)
-            returns[-1][block.row, block.col] += block.data
-        returns.reverse()
+    down, returns = identity, [block.toarray() for block in blocks[1:]]
+    for sweep in range(SWEEPS * (size // 2) + 1):
+        # returns[k]: one step, then down through the levels, ending k levels above the start.
+        whole = sweep % SWEEPS == 0
+        for k in reversed(range(len(returns) - 1 if whole else min(len(returns) - 1, COMMON))):
+            block, returns[k] = blocks[k + 1], returns[k + 1] @ down
+            returns[k][block.row, block.col] += block.data
         stay = np.linalg.inv((identity - returns[0]).T).T
         previous, down = down, stay @ blocks[0]
-        if np.allclose(down, previous, rtol=1e-14, atol=1e-290):
+        if whole and np.allclose(down, previous, rtol=1e-14, atol=1e-290):
             break
     levels = [_invariant(down)]
     for n in range(1, size):

@@ -15,6 +15,7 @@ The search only chooses an equation and a bracket. The root stays exact, and `sy
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -22,6 +23,7 @@ import mpmath
 import sympy as sp
 
 from symq.errors import ModelError
+from symq.numerics.digits import evaluate
 from symq.roots import Root
 
 DIGITS = 120
@@ -96,12 +98,17 @@ def _steps(parts: list[sp.Expr], z: sp.Symbol) -> Iterator[Any]:
 
 def _real_function(g: sp.Expr, z: sp.Symbol) -> Callable[[Any], Any]:
     """`g` for mpmath; nan where it is not real."""
-    constants = {c: c.evalf(DIGITS) for c in g.atoms(Root, sp.CRootOf, sp.LambertW) if not c.free_symbols}
-    function = sp.lambdify(z, g.xreplace(constants), "mpmath", dummify=True, docstring_limit=0)
+    roots = [c for c in g.atoms(Root, sp.CRootOf, sp.LambertW) if not c.free_symbols]
+    constants = {c: sp.Dummy() for c in roots}
+    values = [evaluate(c, DIGITS) for c in constants]
+    function = sp.lambdify(
+        [z, *constants.values()], g.xreplace(constants), "mpmath", dummify=True, docstring_limit=0
+    )
 
+    @cache
     def real(t: Any) -> Any:
         try:
-            value = mpmath.mpmathify(function(t))
+            value = mpmath.mpmathify(function(t, *values))
         except (ArithmeticError, ValueError):
             return mpmath.nan
         except NameError as error:

@@ -1,7 +1,7 @@
 """Whether a coefficient is zero: the question on which the order of every zero and pole turns.
 
 A zero that goes unnoticed turns a pole into a regular point, and its residue into 0. So a quantity counts as
-zero only by exact reasoning, as non-zero only by its normal form or a value that is clearly not 0, and
+zero only by exact reasoning, as non-zero only by its normal form or a ball that excludes 0, and
 anything else is an error. "Non-zero" means "not for all values of the symbols".
 
 >>> tau, A = sp.Symbol("tau"), sp.Function("A")
@@ -15,10 +15,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
-from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
 
-from symq.errors import InputError, SymqError
+from symq.errors import EvaluationError, InputError
+from symq.numerics.balls import enclose
 from symq.roots import Root
 from symq.transforms.factoring import factored, generators
 from symq.verdict import Status
@@ -48,6 +48,15 @@ def vanishes(value: sp.Expr, assume: Sequence[Any] = ()) -> bool:
     return status is Status.PROVED
 
 
+def numerical_sign(value: sp.Expr) -> int:
+    """The sign of a real constant, by ball arithmetic; 0 if 600 bits cannot tell it from 0."""
+    for bits in (100, 600):
+        ball = enclose(value, prec=bits).value.real
+        if not ball.contains(0):
+            return 1 if ball > 0 else -1
+    return 0
+
+
 def _letters(value: sp.Basic) -> set[Any]:
     return value.free_symbols | {call.func for call in value.atoms(AppliedUndef)}
 
@@ -75,11 +84,11 @@ def _is_clearly_nonzero(value: sp.Expr) -> bool:
     if value.has(AppliedUndef):
         return False
     sample = {
-        x: (k + 3 if x.is_integer else sp.Rational(37, 101 + 18 * k)) * (-1 if x.is_nonpositive else 1)
+        x: (sp.Integer(k + 3) if x.is_integer else sp.Rational(37, 101 + 18 * k))
+        * (-1 if x.is_nonpositive else 1)
         for k, x in enumerate(sorted(value.free_symbols, key=sp.default_sort_key))
     }
     try:
-        rough, fine = (value.subs(sample).evalf(digits, strict=True) for digits in (15, 40))
-        return bool(abs(rough - fine) < abs(fine) / 10**10)
-    except (PrecisionExhausted, SymqError, TypeError, ValueError):
+        return not enclose(value, sample).value.contains(0)
+    except EvaluationError:
         return False
