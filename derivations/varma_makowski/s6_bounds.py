@@ -8,6 +8,7 @@ from sympy import (
     Eq,
     Function,
     Integral,
+    Le,
     Limit,
     Sum,
     Symbol,
@@ -57,8 +58,8 @@ d.cite("6.13: Theorem 6.3", "a stochastic order, from association")
 d.cite("6.14: Theorem 6.4", "a stochastic order, carried to the limit")
 
 d.section("6.4.1 Lower bounds")
-H_K = Symbol("H_K", positive=True)
-d.define("H_K", H_K, harmonic(K), note="The sum of 1/k for k = 1..K.")
+H_K = harmonic(K)
+d.define("Harmonic numbers", H_K, Sum(1 / k, (k, 1, K)))
 symmetric = HeavyTrafficForkJoin(sigma0, sigma, c, servers=K)
 sigma_k, c_k = symbols("sigma_k c_k", positive=True)
 
@@ -238,4 +239,4 @@ d.cite(
     printed=[lower <= E(kappa**n), E(kappa**n) <= upper],
 )
 d.claim("Bound on H_K: lower", log(K + 1) <= H_K)
-d.erratum("Bound on H_K: upper", printed=log(K) >= H_K, correction=1 + log(K) >= H_K)
+d.erratum("Bound on H_K: upper", printed=Le(H_K, log(K)), correction=Le(H_K, 1 + log(K)))

@@ -22,7 +22,7 @@ from symq.models import HeavyTrafficForkJoin
 from symq.transforms import change_variables, jacobian
 
 from .paper import a, beta, c, d, r, sigma, sigma0, theta, u, x, y
-from .s7a_polar import p, polar, solution, special, step1, symmetric, x1, y1
+from .s7a_polar import p, p1, pa, polar, solution, special, step1, symmetric, x1, y1
 
 K, q = Symbol("K", positive=True), Symbol("q", positive=True)
 w = Symbol("w", real=True)
@@ -52,11 +52,13 @@ d.claim(
     ],
     quantity="(ax, ay)",
 )
+d.section("7.3, continued: the density at beta = 1/2")
 d.erratum(
     "7.17: factor",
     step1.weight.subs(beta, S.Half),
     exp(-(x1 + y1) / 2),
     exp(-(x1 + y1) / 3),
+    quantity=pa / p1,
     note="The factor that undoes (7.5) at beta = 1/2. Equation (7.17) uses the right one.",
 )
 psi = exp(-r * (1 + cos(theta))) * cos(theta / 2) / sqrt(r)
@@ -67,6 +69,7 @@ d.claim(
     jacobian(polar.origin, [r, theta]),
     2 * r / a**2 * (1 + beta) * sqrt(1 - beta**2),
     quantity="J",
+    assume=beta < 1,
 )
 J = jacobian(special.origin, [r, theta])
 d.claim("7.19: Jacobian at beta = 1/2", J, 3 * r / (2 * a**2) * sqrt(3), quantity="J")
@@ -74,6 +77,7 @@ d.claim(
     "7.19",
     a**2 * K * (psi + psi.subs(theta, -theta)) * J,
     3 * sqrt(3) * K * sqrt(r) * exp(-r * (1 + cos(theta))) * cos(theta / 2),
+    quantity="integrand",
     note="The integrand of (7.18) times a^2, with the lower half of the wedge folded on to the upper.",
 )
 g = Function("gamma")(theta)
@@ -164,6 +168,7 @@ d.erratum(
     1,
     lambda: over_quadrant(unnormalised),
     lambda: over_quadrant(density),
+    quantity="mass",
     note="With the exponential taken out of the root, the printed density still has the mass sqrt(pi). "
     "The integrals are in the parabolic coordinates q = r (1 + cos theta)/a and w = sqrt(3) tan(theta/2).",
 )

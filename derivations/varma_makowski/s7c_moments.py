@@ -43,7 +43,8 @@ d.claim(
     "7.24",
     2 * constant * psi * J,
     2 * sqrt(6 / pi) * sqrt(r) * exp(-r * (1 + cos(theta))) * cos(theta / 2),
-    note="The integrand: twice the density times the Jacobian, on the upper half of the rhombus.",
+    quantity="integrand",
+    note="Twice the density times the Jacobian, on the upper half of the rhombus.",
 )
 any_angle = {g: Symbol("gamma", positive=True)}
 inner = Integral(sqrt(r) * exp(-g * r), (r, 0, r_max))
@@ -81,15 +82,19 @@ d.claim(
 
 delta, rate = Function("delta")(theta), 2 * a / sqrt(3) * cos(theta / 2) ** 2 / sin(2 * pi / 3 - theta)
 d.define("7.27: delta", delta, rate)
+d.claim("7.27: lower limit", start, delta * z)
+any_rate = {delta: Symbol("delta", positive=True)}
 f = Function("f")(z)
 shape = delta * sqrt(delta * z) * exp(-delta * z)
 d.erratum(
     "7.27",
-    Derivative(-sqrt(3 / pi) / cos(theta / 2) ** 2 * Integral(sqrt(u) * exp(-u), (u, start, oo)), z),
+    Derivative(-sqrt(3 / pi) / cos(theta / 2) ** 2 * Integral(sqrt(u) * exp(-u), (u, delta * z, oo)), z),
     sqrt(3 / pi) / cos(theta / 2) * shape,
     sqrt(3 / pi) / cos(theta / 2) ** 2 * shape,
+    quantity="integrand",
+    where=any_rate,
+    assume=[z > 0, theta > 0, theta < pi / 3],
     note="The cosine is squared, as it is in (7.26) and (7.28). " + UNDER_INTEGRAL,
-    **upper_half,
 )
 v = Symbol("v", positive=True)
 closed = 2 * a * exp(-a * z) * erf(sqrt(a * z / 3))
@@ -126,7 +131,7 @@ d.claim(
     "7.28",
     Integral(z**n * shape, (z, 0, oo)),
     gamma(n + three_halves) / delta**n,
-    where={delta: Symbol("delta", positive=True)},
+    where=any_rate,
     note="The integral over z, at one theta.",
 )
 
@@ -160,6 +165,7 @@ d.define("7.31: polynomial form", P_n, polynomial, note="By the substitution w =
 
 # A queue with the rates lambda and mu is near the diffusion whose c is the gap between its two mean times.
 gap = (mu - lam) / (lam * mu)
+T_n = Function("T^{(n)}")(lam)
 INTERCHANGE = (
     "This is checked for the diffusion. The paper does not prove that the queue's stationary moments "
     "converge to it, and its assumption (Ic) gives too few moments of the service time for that."
@@ -169,6 +175,7 @@ d.claim(
     "7.32",
     Limit((mu - lam) ** n * moment.subs(c, gap), lam, mu, "-"),
     limit,
+    quantity=Limit((mu - lam) ** n * T_n, lam, mu, "-"),
     over={"n": range(1, 5)},
     note=INTERCHANGE,
 )

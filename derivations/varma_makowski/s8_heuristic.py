@@ -5,9 +5,10 @@ from sympy import Eq, Function, Integral, Limit, S, Symbol, exp, factorial, gamm
 from symq.models import HeavyTrafficForkJoin
 
 from .paper import beta, c, d, lam, mu, n, sigma, sigma0, z
-from .s7c_moments import INTERCHANGE, P_n, gap, limit, moment, three_halves
+from .s7c_moments import INTERCHANGE, P_n, T_n, gap, limit, moment, three_halves
 
-M_n, T_n, T_K = Function("M_n"), Function("T^{(n)}")(lam), Function("T_K")(lam)
+M_n, T_K = Function("M_n"), Function("T_K")(lam)
+M = Symbol("M", positive=True)
 FIRST = {"n": range(1, 5)}
 
 
@@ -49,10 +50,7 @@ d.erratum(
     "8.4",
     printed=Eq(heavy((mu - lam) * T_n), general),
     correction=Eq(heavy((mu - lam) ** n * T_n), general),
-    where={
-        T_n: Symbol("M", positive=True) * ((sigma**2 + sigma0**2) / (2 * gap)) ** n,
-        M_n(beta): Symbol("M", positive=True),
-    },
+    where={T_n: M * ((sigma**2 + sigma0**2) / (2 * gap)) ** n, M_n(beta): M},
     over=FIRST,
     note="Without the power n the limit is infinite for n > 1. By the scaling (7.3), the n-th moment is a "
     "number M, which depends on beta alone, divided by a^n.",
@@ -64,9 +62,7 @@ d.claim("8.5b", moment * (c / sigma**2) ** n, solved, quantity=M_n(S.Half))
 d.claim("8.5c", Integral(z**n * exp(-z), (z, 0, oo)), factorial(n), quantity=M_n(1))
 d.claim(
     "8.6",
-    interpolate([(0, Symbol("A")), (S.Half, Symbol("B")), (1, Symbol("C"))], beta).subs(
-        {Symbol("A"): independent, Symbol("B"): solved, Symbol("C"): factorial(n)}
-    ),
+    interpolate([(0, independent), (S.Half, solved), (1, factorial(n))], beta),
     independent
     + (4 * solved - factorial(n) * (7 - 3 / S(2) ** n)) * beta
     + (2 * factorial(n) * (3 - 1 / S(2) ** n) - 4 * solved) * beta**2,

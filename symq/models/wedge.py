@@ -9,7 +9,7 @@ of Franceschi and Raschel gives the transform on the boundary, and from it
 The rest of this file follows from that formula, or from the wedge's eigenfunctions. The last section of the
 derivation varma-makowski says which steps are proved and which are tested.
 
->>> [moment(n, sp.S.Half) for n in (1, 2)], correlation(sp.S.Half)
+>>> [moment(sp.S(n), sp.S.Half) for n in (1, 2)], correlation(sp.S.Half)
 ([11/8, 203/64], 3/8)
 """
 

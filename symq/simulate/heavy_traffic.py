@@ -115,7 +115,7 @@ class DiffusionSample:
         pair = np.column_stack([self._delay(int(i)), self._delay(int(j))])
         if not pair.any(axis=0).all():
             raise ModelError("a queue with sigma0 = sigma = 0 is always empty, so it has no correlation")
-        return batch_means(pair, self._method, lambda batch: np.corrcoef(batch.T)[0, 1])
+        return batch_means(pair, self._method, lambda batch: np.corrcoef(batch.T).item(1))
 
     def _noise(self, k: int) -> Floats:
         """Standard normal variables for the steps of the k-th Brownian motion, and for their dips."""
@@ -130,4 +130,4 @@ class DiffusionSample:
         below_end = (move + np.sqrt(move**2 - 2 * spread**2 * self._step * log_ndtr(hidden))) / 2
         path = np.cumsum(move, axis=0)
         delay = path - np.minimum.accumulate(path - below_end, axis=0)
-        return delay if delay.ndim == 1 else delay.take(-1, axis=0)
+        return delay if delay.ndim == 1 else delay[-1]
