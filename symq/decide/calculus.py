@@ -15,7 +15,7 @@ from symq.decide import integrals, sums
 from symq.decide.continuity import is_continuous
 from symq.decide.domain import BINDERS, Domain
 from symq.decide.limits import limit
-from symq.decide.terms import Trail, Unknown
+from symq.decide.terms import Trail, Unknown, divisors
 from symq.roots import Root
 
 OPERATORS = (*BINDERS, sp.Derivative, sp.Subs)
@@ -37,6 +37,11 @@ def closed_form(expr: sp.Basic, domain: Domain, trail: Trail) -> sp.Basic:
     if isinstance(expr, BINDERS):
         return _ranged(expr, domain, trail)
     parts = [closed_form(part, domain, trail) for part in expr.args]
+    if not (expr.is_Add or expr.is_Mul) and any(
+        new != old and new.has(sp.oo, -sp.oo) and not new.has(*BINDERS, Root)
+        for new, old in zip(parts, expr.args, strict=True)
+    ):
+        raise Unknown  # 1/oo is not the value of anything
     return expr.func(*parts, evaluate=False) if expr.is_Relational else expr.func(*parts)
 
 
@@ -87,8 +92,14 @@ def _ranged(binder: sp.Expr, domain: Domain, trail: Trail) -> sp.Expr:
         return (sp.Add if isinstance(binder, sp.Sum) else sp.Mul)(
             *(closed_form(p, domain, trail) for p in parts)
         )
+    if low.is_infinite or high.is_infinite:
+        # Over an infinite range, what holds for most values of a parameter may fail at the others.
+        inner = domain.fixing(binder.free_symbols)
+        domain = inner if isinstance(binder, sp.Integral) else domain
+    else:
+        inner = domain
     needs = len(trail.needs)
-    body = closed_form(body, inside(binder.func, x, low, high, domain), trail)
+    body = closed_form(body, inside(binder.func, x, low, high, inner), trail)
     trail.needs[needs:] = [need for need in trail.needs[needs:] if not need.has(x)]
     if body.has(sp.nan, sp.zoo) or body.is_infinite:
         raise Unknown
@@ -128,7 +139,7 @@ def _limit(expr: sp.Limit, domain: Domain, trail: Trail) -> sp.Expr:
         x = sp.Dummy(old.name, integer=old.is_integer, **{"positive" if point is sp.oo else "real": True})
     else:
         x = sp.Dummy(old.name, real=True) if domain.is_real(point) else sp.Dummy(old.name)
-    body = body.subs(old, x)
+    body, domain = body.subs(old, x), domain.fixing(expr.free_symbols)
     if body.has(*OPERATORS):
         body = closed_form(body, _near(x, point, side, domain), trail)
     return limit(body, x, point, side, domain, trail)
@@ -143,6 +154,7 @@ def _near(x: sp.Symbol, point: sp.Expr, side: str, domain: Domain) -> Domain:
 
 
 def _derivative(expr: sp.Derivative, domain: Domain, trail: Trail) -> sp.Expr:
+    domain = domain.around([x for x, _ in expr.variable_count])
     body = closed_form(expr.expr, domain, trail)
     for x, count in expr.variable_count:
         if not count.is_Integer:
@@ -206,11 +218,16 @@ def _substitution(expr: sp.Subs, domain: Domain, trail: Trail) -> sp.Expr:
     points = [closed_form(point, domain, trail) for point in expr.point]
     fresh = [sp.Dummy("x", real=True) if domain.is_real(point) else sp.Dummy("x") for point in points]
     body = expr.expr.subs(list(zip(expr.variables, fresh, strict=True)))
+    stated = divisors(body.expr if isinstance(body, sp.Derivative) else body)
     near = domain
     for x, point in zip(fresh, points, strict=True):
         near = _near(x, point, "+-", near)
     body = closed_form(body, near, trail)
     for x, point in zip(fresh, points, strict=True):
         value = body.subs(x, point)
-        body = limit(body, x, point, "+-", domain, trail) if value.has(sp.nan, sp.zoo) else value
+        # A numerator that becomes 0 would hide a divisor that vanishes too.
+        hidden = [d.subs(x, point) for d in divisors(body) if d.has(x) and d not in stated]
+        if value.has(sp.nan, sp.zoo) or not all(map(domain.is_generic, hidden)):
+            value = limit(body, x, point, "+-", domain, trail)
+        body = value
     return body

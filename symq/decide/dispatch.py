@@ -122,6 +122,10 @@ def _prove(statement: sp.Basic, domain: Domain, trail: Trail) -> str | None:
             not statement.has(*BINDERS) and not trail.may_trust and all(map(domain.is_real, statement.args))
         )
         return method or ("z3" if real and statement.free_symbols and domain.entails(statement) else None)
+    if not isinstance(
+        statement, sp.Le | sp.Ge
+    ):  # continuity does not carry a strict relation to a limit point
+        domain = domain.fixing(statement.free_symbols)
     try:
         statement = on_sides(statement, lambda side: closed_form(side, domain, trail))
     except Unknown:

@@ -63,8 +63,13 @@ class Domain:
     Each question is answered True only when that is certain, at every point where its terms are defined.
     """
 
-    def __init__(self, conditions: tuple[sp.Basic, ...] = (), real: frozenset[sp.Expr] = frozenset()) -> None:
-        self.conditions, self.real = conditions, real
+    def __init__(
+        self,
+        conditions: tuple[sp.Basic, ...] = (),
+        real: frozenset[sp.Expr] = frozenset(),
+        fixed: frozenset[sp.Symbol] = frozenset(),
+    ) -> None:
+        self.conditions, self.real, self.fixed = conditions, real, fixed
         self._answers: dict[sp.Basic, bool] = {}
         self._parent: Domain | None = None
 
@@ -72,12 +77,29 @@ class Domain:
         """The part of this domain in which `conditions` hold too."""
         if not conditions:
             return self
-        part = Domain(self.conditions + conditions, self.real)
+        part = Domain(self.conditions + conditions, self.real, self.fixed)
         part._parent = self
         return part
 
     def without(self, symbol: sp.Symbol) -> Domain:
-        return Domain(tuple(c for c in self.conditions if symbol not in c.free_symbols), self.real)
+        return Domain(
+            tuple(c for c in self.conditions if symbol not in c.free_symbols), self.real, self.fixed
+        )
+
+    def around(self, symbols: Iterable[sp.Expr]) -> Domain:
+        """This domain without the equations that tie `symbols`: a derivative needs their neighbours too."""
+        ties = [c for c in self.conditions if any(e.has(*symbols) for e in c.atoms(sp.Eq))]
+        return (
+            Domain(tuple(c for c in self.conditions if c not in ties), self.real, self.fixed)
+            if ties
+            else self
+        )
+
+    def fixing(self, symbols: Iterable[sp.Symbol]) -> Domain:
+        """The same points, for a result that need not be continuous in `symbols`, such as a limit."""
+        same = Domain(self.conditions, self.real, self.fixed.union(symbols))
+        same._parent, same._answers = self, self._answers
+        return same
 
     def encode(self, integers: bool = False) -> Encoder:
         return self._assume(Encoder(self.real, integers), self.conditions)
@@ -148,13 +170,13 @@ class Domain:
         return leaf.is_Symbol and not self.is_real(leaf) and not any(c.has(leaf) for c in self.conditions)
 
     def continuous_symbols(self, value: sp.Expr) -> list[sp.Symbol]:
-        """The symbols of `value` that can move freely: not integers, and not tied by an equation."""
+        """The symbols of `value` that can move freely: not integers, not fixed, not tied by an equation."""
         return sorted((s for s in value.free_symbols if not s.is_integer and s not in self._tied), key=str)
 
     @cached_property
     def _tied(self) -> set[sp.Symbol]:
         equations = [e for c in self.conditions for e in c.atoms(sp.Eq, sp.Contains) if not e.has(sp.im)]
-        return set().union(*(equation.free_symbols for equation in equations))
+        return set(self.fixed).union(*(equation.free_symbols for equation in equations))
 
     def is_generic(self, value: sp.Expr, depth: int = 2) -> bool:
         """Whether every point of the domain is a limit of points at which `value` is not zero.

@@ -172,7 +172,7 @@ class Field(Exponentials):
             return  # an equation that is not used only makes fewer things provable
 
     def _root(self, root: Root) -> sp.Expr:
-        x = self._bound(sp.S.Complexes)
+        x = self._bound(integer=False)
         equation = self.element(root.equation(x))
         ends = [end for end in root.args[1:] if end.is_finite is not False]
         name = (root.func, tuple(end for end in root.args[1:] if end not in ends))
@@ -184,17 +184,16 @@ class Field(Exponentials):
         self._assume_equal(root.equation(root))
         return generator
 
-    def _bound(self, kind: Any) -> sp.Symbol:
+    def _bound(self, integer: bool) -> sp.Symbol:
         """The variable in which bodies at this depth are compared."""
-        flags = {"integer": True} if kind is sp.S.Integers else {}
-        return sp.Symbol(f"bound{self._depth}~", **flags)
+        return sp.Symbol(f"bound{self._depth}~", integer=integer or None)
 
     def _binder(self, expr: sp.Expr) -> sp.Expr:
         if isinstance(expr, sp.Limit) or len(expr.limits[-1]) != 3:
             return self.call(expr.as_dummy(), [], expr)
         variable, *ends = expr.limits[-1]
         body = expr.func(expr.function, *expr.limits[:-1]) if len(expr.limits) > 1 else expr.function
-        x = self._bound(sp.S.Complexes if isinstance(expr, sp.Integral) else sp.S.Integers)
+        x = self._bound(integer=not isinstance(expr, sp.Integral) and any(end.is_integer for end in ends[:1]))
         self._depth += 1
         try:
             arguments = [self.element(body.xreplace({variable: x}))]

@@ -165,7 +165,7 @@ def _from_zero(
     if not others:
         return weight * _pure(a, b, exponent, y, length, domain, trail)
     (offset, slope, power), *more = others
-    if not more and length is sp.oo and a == 1 and exponent != 0 and domain.shows(offset / slope, ">"):
+    if not more and length is sp.oo and a == 1 and exponent != 0 and domain.shows(offset * slope, ">"):
         rate = -polynomial(exponent, y, most=1)[-1]
         trail.require(relation(rate, ">"), domain)
         start = rate * offset / slope

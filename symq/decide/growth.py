@@ -142,8 +142,8 @@ class _Growth:
             raise Unknown
         limits = [self.limit(part) for part in expr.args]
         if isinstance(expr, sp.erf | sp.erfc) and limits[0].is_infinite:
-            sign = sp.sign(limits[0])
-            return self.leading(sign * sp.erfc(sign * expr.args[0]) * (-1 if isinstance(expr, sp.erf) else 1))
+            u, sign = expr.args[0], -1 if isinstance(expr, sp.erf) else 1
+            return self.leading(sign * sp.exp(-(u**2)) / u / sp.sqrt(sp.pi))
         gaps = []
         for i, part in enumerate(expr.args):
             if part.has(self.t):

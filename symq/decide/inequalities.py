@@ -17,7 +17,7 @@ from symq.decide.continuity import is_continuous
 from symq.decide.domain import INEQUALITIES, Domain, relation
 from symq.decide.field import OBSTACLES, Field
 from symq.decide.limits import limit
-from symq.decide.terms import Trail, Unknown, polynomial
+from symq.decide.terms import Trail, Unknown, divisors, polynomial
 
 THOROUGH = 20_000_000
 _MOST_DERIVATIVES = 3
@@ -60,7 +60,9 @@ def _positive(f: sp.Expr, strict: bool, domain: Domain, depth: int) -> str | Non
         return "z3"
     with suppress(*OBSTACLES):
         simplest = Field(domain, [f]).simplest(f)
-        if domain.shows(simplest, op):
+        # z3 leaves out the zeros of a divisor, so there must be none that f does not have itself.
+        defined = all(d in divisors(f) or domain.shows(d, "!=") for d in divisors(simplest))
+        if defined and domain.shows(simplest, op):
             return "exact algebra, with z3"
     for x in sorted(f.free_symbols, key=str) if depth else ():
         for anchor in _anchors(x, domain) if domain.is_real(x) else ():
@@ -77,7 +79,7 @@ def _anchors(x: sp.Symbol, domain: Domain) -> list[sp.Expr]:
         if isinstance(condition, INEQUALITIES) and condition.has(x):
             with suppress(Unknown, ValueError):
                 offset, slope = polynomial(condition.lhs - condition.rhs, x, most=1)
-                edges.append(-offset / slope)
+                edges += [-offset / slope] if domain.shows(slope, "!=") else []
     return list(dict.fromkeys([sp.S.Zero, sp.S.One, *edges[:3], sp.oo]))
 
 

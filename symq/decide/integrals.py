@@ -164,6 +164,8 @@ def _in_pieces(
     ):
         with suppress(Unknown, ValueError):
             offset, slope = polynomial(boundary, x, most=1)
+            if not domain.shows(slope, "!="):
+                continue
             point = -offset / slope
             if (
                 point not in (low, high)

@@ -50,7 +50,7 @@ def read_term(
     ratio = Ratio(sp.S.One, [], [])
     for factor in rest:
         if factor.has(k):
-            _multiply(ratio, factor, k, domain)
+            _multiply(ratio, factor, k, domain, last is sp.oo)
     for a in list(ratio.above):
         # A factor that cancels must not vanish in the range, or the terms beyond it would be lost.
         if a in ratio.below and (
@@ -70,7 +70,7 @@ def _never_zero(b: sp.Expr, domain: Domain) -> bool:
     )
 
 
-def _multiply(ratio: Ratio, factor: sp.Expr, k: sp.Symbol, domain: Domain) -> None:
+def _multiply(ratio: Ratio, factor: sp.Expr, k: sp.Symbol, domain: Domain, endless: bool) -> None:
     base, power = factor.as_base_exp()
     if not base.has(k):
         line = polynomial(power, k, most=1)
@@ -94,6 +94,8 @@ def _multiply(ratio: Ratio, factor: sp.Expr, k: sp.Symbol, domain: Domain) -> No
         *offset, slope = polynomial(part, k, most=1)
         ratio.z *= slope**count
         if offset:
+            if not (domain.shows(slope, "!=") if endless else domain.is_generic(slope)):
+                raise Unknown
             (ratio.above if count > 0 else ratio.below).extend(
                 [sp.expand(offset[0] / slope)] * abs(int(count))
             )

@@ -107,6 +107,8 @@ def _partial_fractions(term: sp.Expr, k: sp.Symbol, low: sp.Expr, domain: Domain
         base, power = shape.as_base_exp()
         generic(weight, domain)
         line = polynomial(base, k, most=1)
+        if not domain.shows(line[-1], "!="):
+            raise Unknown
         start = low + line[0] / line[1]
         if not (
             domain.entails(off_cut(start)) or domain.continuous_symbols(start) or start.is_integer is False

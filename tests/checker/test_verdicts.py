@@ -37,6 +37,11 @@ from sympy import (
 )
 
 import symq
+from symq import workers
+from symq.decide import dispatch
+from symq.decide.claim import as_statement
+from symq.decide.problem import prepare
+from symq.decide.terms import Trail
 
 x, y, c = symbols("x y c", real=True)
 a, b, lam, mu, rho, s, t, tau = symbols("a b lambda mu rho s t tau", positive=True)
@@ -153,6 +158,28 @@ def test_a_false_claim_is_refuted_inside_its_domain(name):
 @pytest.mark.parametrize("name", NO_PROOF_NEEDED)
 def test_an_integral_that_sympy_gets_wrong_holds(name):
     assert symq.check(*NO_PROOF_NEEDED[name], timeout=60)
+
+
+r = symbols("r", nonnegative=True)
+DEGENERATE = {
+    "limit of a mean": (Limit(Integral(cos(c * x), (x, 0, t)) / t, t, oo), 0, []),
+    "series with a slope of 0": (Sum(r / ((1 + r * k) * (1 + r * (k + 1))), (k, 0, oo)), 1, []),
+    "break point at infinity": (Integral(r * Max(1 - r * x, 0), (x, 0, oo)), sp.S.Half, []),
+    "substitution of an integer": (sp.Subs(Integral(cos(x * y), (y, 0, 2 * pi)), x, K - 1), 0, []),
+    "strict inequality": (Sum(a**k, (k, 0, K)) < K + 1, None, [a <= 1]),
+    "derivative at an assumed value": (Derivative(Sum(z**k, (k, 0, n)), z), 0, [Eq(z, 1)]),
+    "power at 0": (r ** (K + 1) + r ** (K + 2) > 0, None, []),
+    "reciprocal of a divergent integral": (1 / Integral(1 / x, (x, 0, 1)), 0, []),
+}
+
+
+@pytest.mark.parametrize("name", DEGENERATE)
+def test_a_claim_that_fails_for_one_value_has_no_exact_proof(name):
+    def exact_methods_alone(lhs, rhs, assume):
+        problem = prepare(as_statement(lhs, rhs), tuple(assume))
+        return dispatch._prove(problem.statement, problem.defined, Trail())
+
+    assert workers.run(exact_methods_alone, DEGENERATE[name], 60) is None
 
 
 def test_a_claim_with_no_proof_is_tested_and_counts_its_points():
