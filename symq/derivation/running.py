@@ -141,7 +141,7 @@ def _judged(result: Result, entry: Entry, outcomes: list[Outcome]) -> Result:
         explanation=verdict.explanation,
         printed=printed,
         derived=None if any(isinstance(part, Estimate) for part in parts(derived)) else derived,
-        shown=named if is_lazy(entry.printed) else "",
+        shown=named if is_lazy(entry.printed) or (is_lazy(entry.derived) and entry.quantity is None) else "",
         where=definitions_used([*parts(printed), *parts(derived)], entry.where),
     )
 

@@ -84,3 +84,10 @@ def test_any_typed_formula_is_typeset_with_the_value_that_python_gives_it(tmp_pa
         read = symq.parse(symq.latex(side(result, "printed")))
         value = read.xreplace({symbol: point[symbol.name] for symbol in read.free_symbols})
         assert float(value.doit()) == pytest.approx(float(values[result.label])), result.label
+
+
+def test_an_equation_whose_left_side_is_one_case_says_which():
+    d = symq.Derivation("cases")
+    d.claim("1", lambda m: sum(t for _ in range(m)), m * t, over={"m": [2, 3]})
+    result = d.verify()["1"]
+    assert (plain_lines(statement(result)), result.shown) == ("3*t = m*t", "m = 3")
