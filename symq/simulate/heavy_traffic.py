@@ -4,7 +4,7 @@ Each queue is a Brownian path less its running minimum. A plain random walk miss
 points, and so is too low by about the root of the step. Here each step's dip is drawn too, from the law of a
 Brownian bridge's minimum, so that every single queue is exact. Within one step the dips of different queues
 are correlated as their inputs are, which is only nearly right; it matters where two queues last emptied in
-the same step, and the bias is far below the standard error of a run of the default length.
+the same step, and the bias is at most about half the standard error of a run of the default length.
 
 >>> mean = heavy_traffic_fork_join(sigma0=1, sigma=0, c=1, steps=50_000).response_moment(1)
 >>> abs(mean.value - 0.5) < 4 * mean.error
@@ -115,7 +115,7 @@ class DiffusionSample:
         pair = np.column_stack([self._delay(int(i)), self._delay(int(j))])
         if not pair.any(axis=0).all():
             raise ModelError("a queue with sigma0 = sigma = 0 is always empty, so it has no correlation")
-        return batch_means(pair, self._method, lambda batch: np.corrcoef(batch.T).item(1))
+        return batch_means(pair, self._method, lambda batch: np.ravel(np.corrcoef(batch.T))[1])
 
     def _noise(self, k: int) -> Floats:
         """Standard normal variables for the steps of the k-th Brownian motion, and for their dips."""
