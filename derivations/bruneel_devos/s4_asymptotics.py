@@ -6,34 +6,10 @@ from symq import simulate
 from symq.models import CoupledQueues
 from symq.transforms import coefficient, decrement, moment, residue
 
-from .paper import (
-    A1,
-    GIVEN,
-    MEAN_GIVEN,
-    A,
-    A2s,
-    Ai,
-    U2s,
-    d,
-    i,
-    is_pgf,
-    j,
-    l,
-    lam,
-    lam1,
-    lam1s,
-    lam2,
-    lam2s,
-    n,
-    prime,
-    quartic,
-    sigma,
-    tau,
-    tau1,
-    x,
-    y,
-    z,
-)
+from .paper import (  # isort: skip
+    A1, GIVEN, MEAN_GIVEN, A, A2s, Ai, U2s, d, i, is_pgf, j, l, lam, lam1, lam1s, lam2, lam2s, n, prime,
+    quartic, sigma, tau, tau1, x, y, z,
+)  # fmt: skip
 from .s2_steady_state import constant, marginal
 
 xs, ys = symbols("x_0:5"), symbols("y_0:5")

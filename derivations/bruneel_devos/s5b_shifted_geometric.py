@@ -5,42 +5,10 @@ from sympy import Abs, Function, Rational, Sum, Symbol, oo
 from symq import simulate
 from symq.transforms import coefficient, dominant_pole, moment
 
-from .paper import (
-    A1,
-    FIRST,
-    GIVEN,
-    JOINT,
-    MEAN_GIVEN,
-    A,
-    A2s,
-    U,
-    U2s,
-    alpha,
-    d,
-    each,
-    i,
-    j,
-    l,
-    lam1,
-    lam1s,
-    lam2,
-    lam2s,
-    mu,
-    n,
-    prime,
-    rates,
-    routed,
-    sigma,
-    stable,
-    tau1,
-    tau2,
-    weight,
-    x,
-    y,
-    z,
-    z1,
-    z2,
-)
+from .paper import (  # isort: skip
+    A1, FIRST, GIVEN, JOINT, MEAN_GIVEN, A, A2s, U, U2s, alpha, d, each, i, j, l, lam1, lam1s, lam2,
+    lam2s, mu, n, prime, rates, routed, sigma, stable, tau1, tau2, weight, x, y, z, z1, z2,
+)  # fmt: skip
 from .s2_steady_state import balance
 
 shifted = routed(z / (mu - (mu - 1) * z))

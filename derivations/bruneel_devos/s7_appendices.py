@@ -4,35 +4,10 @@ from sympy import Abs, Function, I, Lambda, Product, Sum, Symbol, cos, exp, oo, 
 
 from symq.transforms import coefficient
 
-from .paper import (
-    A,
-    Ai,
-    K,
-    L,
-    U,
-    a1,
-    a2,
-    a3,
-    a4,
-    alpha,
-    d,
-    i,
-    is_pgf,
-    j,
-    lam,
-    mu,
-    n,
-    prime,
-    quartic,
-    stable,
-    tau1,
-    tau2,
-    x,
-    y,
-    z,
-    z1,
-    z2,
-)
+from .paper import (  # isort: skip
+    A, Ai, K, L, U, a1, a2, a3, a4, alpha, d, i, is_pgf, j, lam, mu, n, prime, quartic, stable, tau1,
+    tau2, x, y, z, z1, z2,
+)  # fmt: skip
 from .s2_steady_state import balance, boundary, general
 from .s5b_shifted_geometric import poles, shifted, solution
 

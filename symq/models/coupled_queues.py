@@ -208,7 +208,11 @@ class CoupledQueues(_Queues):
             one, other = (self.tail(a, 0) * self.given_large(a).tail(3 - a, 0) for a in (i, j))
             return sp.oo if _sign(one / other - 1) == 0 else drift
         crossing = sp.log(self.given_large(j).dominant_pole(i) / tau) / sp.log(sigma / own)
-        return crossing if side == 1 else sp.Piecewise((drift, sigma <= own), (crossing, True))
+        if side == 1:
+            return crossing
+        gap = sigma - own  # SymPy takes the branch -1 of Lambert's W for complex, and refuses to compare it
+        gap = sp.re(gap, evaluate=False) if gap.has(sp.LambertW) else gap
+        return sp.Piecewise((drift, gap <= 0), (crossing, True))
 
     def joint_pgf(self, z1: Any, z2: Any) -> sp.Expr:
         """`E[z1^u_1 z2^u_2]`, for independent or identical arrivals, or a split shifted geometric stream."""

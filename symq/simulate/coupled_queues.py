@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
 from symq.errors import InputError, ModelError
 from symq.simulate.batches import batch_table
@@ -140,7 +141,8 @@ def coupled_queues_chain(
     size, table = int(size), _stable(batch_table(arrivals, variables))
     if min(len(table), 2 * size) * size**2 > MOST_ENTRIES:
         raise InputError(f"with batches of up to {len(table) - 1}, a size of {size} needs too much memory")
-    return Chain(_stationary(table, size), _stationary(table, 3 * size // 4))
+    with threadpool_limits(1):  # on a busy machine, threads make these small products ten times as slow
+        return Chain(_stationary(table, size), _stationary(table, 3 * size // 4))
 
 
 def _axis(i: Any) -> int:

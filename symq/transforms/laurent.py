@@ -28,6 +28,7 @@ from symq.transforms.vanishing import vanishes
 DEEPEST_ZERO = 60
 _KINKED = (sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.Min, sp.Max, sp.Heaviside)
 _NOT_ANALYTIC = (*_KINKED, sp.re, sp.im, sp.arg, sp.conjugate, sp.DiracDelta, sp.core.relational.Relational)
+_RECIPROCALS = {sp.sec: sp.cos, sp.csc: sp.sin, sp.sech: sp.cosh, sp.csch: sp.sinh}
 _QUOTIENTS = {
     sp.tan: (sp.sin, sp.cos),
     sp.cot: (sp.cos, sp.sin),
@@ -138,6 +139,8 @@ class Laurent:
             return self._power(f, self._of(f.base), f.exp)
         if isinstance(f, sp.exp):
             return self._exp(f, self._of(f.exp))
+        if f.func in _RECIPROCALS:
+            return self._power(f, self._of(_RECIPROCALS[f.func](f.args[0])), sp.S.NegativeOne)
         if f.func in _QUOTIENTS:
             above, below = (g(f.args[0], evaluate=False) for g in _QUOTIENTS[f.func])
             return self._product([self._of(above), self._power(f, self._of(below), sp.S.NegativeOne)])
@@ -203,6 +206,9 @@ class Laurent:
         centre = self._centre(node, inner)
         if isinstance(node, sp.log) and vanishes(centre, self._assume):
             raise self._singular(node, "has a branch point")
+        if isinstance(node, sp.gamma) and centre.is_Integer and centre <= 0:
+            argument = node.args[0]
+            return self._of(sp.gamma(argument + 1 - centre) / sp.rf(argument, 1 - centre))
         outer = self._taylor(node, function, w, centre)
         step = _Stream(1, lambda k, _: self._at(inner, k + 1))
         powers = [self._polynomial(0, sp.S.One)]
@@ -227,7 +233,9 @@ class Laurent:
                 raise self._singular(node, "or a derivative of it has no value")
             return self._freeze(value) / factorial(k)
 
-        return _Stream(0, rule)
+        series = _Stream(0, rule)
+        series[0]  # Found now, or a pole of `f` could hide behind a factor that vanishes.
+        return series
 
     def _singular(self, node: sp.Expr, fault: str) -> NotMeromorphic:
         return NotMeromorphic(f"{node} {fault} at {self._z} = {self._point}")

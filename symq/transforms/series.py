@@ -13,15 +13,19 @@ lambda**n*(n + 1)
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 
 from symq.decide.claim import as_conditions, as_expression
 from symq.errors import InputError
-from symq.transforms.factoring import factored
+from symq.transforms.factoring import HIGHEST_POWER, factored
 from symq.transforms.laurent import Laurent, NotMeromorphic
 from symq.transforms.vanishing import vanishes
+
+FAR = 500
+"""Beyond this power, partial fractions are quicker than the series."""
 
 
 def coefficient(f: Any, z: sp.Symbol, n: Any, *, assume: Any = ()) -> sp.Expr:
@@ -31,13 +35,22 @@ def coefficient(f: Any, z: sp.Symbol, n: Any, *, assume: Any = ()) -> sp.Expr:
     `z**k * exp(a*z)` and `z**k * (a + b*z)**r`. `assume` takes conditions, as `symq.check` does.
     """
     f, n = function_of(f, z), as_expression(n)
+    if n.is_Integer and n > FAR and f.is_rational_function(z) and not as_conditions(assume):
+        k = sp.Dummy("k", integer=True, nonnegative=True)
+        with suppress(InputError):
+            return coefficient(f, z, k).subs(k, n)
     if n.is_Integer:
         return Laurent(f, z, sp.S.Zero, as_conditions(assume))[int(n)]
     if not isinstance(n, sp.Expr) or n.is_number or n.is_integer is False or n.has(z):
         raise InputError(f"the power of {z} must be an integer or a symbol for one, not {n}")
-    if f.is_rational_function(z):
+    if f.is_rational_function(z) and not _has_high_power(f):
         return _of_rational(f, z, n)
-    return sp.Add(*(_of_term(term, z, n) for term in sp.Add.make_args(sp.expand_mul(f, deep=False))))
+    try:
+        return sp.Add(*(_of_term(term, z, n) for term in sp.Add.make_args(sp.expand_mul(f, deep=False))))
+    except InputError:
+        if not f.is_rational_function(z):
+            raise
+        return _of_rational(f, z, n)
 
 
 def value_at(f: Any, z: sp.Symbol, point: Any, *, assume: Any = ()) -> sp.Expr:
@@ -97,6 +110,10 @@ def finite_point(point: Any) -> sp.Expr:
     return point
 
 
+def _has_high_power(f: sp.Expr) -> bool:
+    return any(power.exp.is_Integer and abs(power.exp) > HIGHEST_POWER for power in f.atoms(sp.Pow))
+
+
 def _of_rational(f: sp.Expr, z: sp.Symbol, n: sp.Expr) -> sp.Expr:
     """By partial fractions: `(z - p)^-k` has the coefficients `binomial(n + k - 1, k - 1) (-p)^-k p^-n`."""
     above, below = (sp.Poly(part, z) for part in sp.fraction(sp.cancel(sp.together(f))))
@@ -119,7 +136,7 @@ def _of_rational(f: sp.Expr, z: sp.Symbol, n: sp.Expr) -> sp.Expr:
 
 
 def _of_term(term: sp.Expr, z: sp.Symbol, n: sp.Expr) -> sp.Expr:
-    if term.is_rational_function(z):
+    if term.is_rational_function(z) and not _has_high_power(term):
         return _of_rational(term, z, n)
     constant, rest = term.as_independent(z, as_Add=False)
     k = rest.as_powers_dict().get(z, sp.S.Zero)

@@ -162,6 +162,15 @@ def test_a_symbolic_pole_is_the_right_root_at_light_and_heavy_loads(stream):
             assert root > 1 and 0 < pgf(below) < below and pgf(above) > above
 
 
+def test_the_slope_with_symbols_in_a_lambert_pole():
+    c = sp.Symbol("c", positive=True)
+    model = CoupledQueues(sp.exp((x - 1) * R(2, 5) + (y - 1) / 5 + c * (x * y - 1)), (x, y))
+    tau = mpmath.findroot(lambda t: mpmath.exp((t - 1) / 2) - t, 3)
+    sigma = mpmath.findroot(lambda s: mpmath.exp((0.2 + tau / 10) * (s - 1)) - s, 3)
+    drifts = (0.4 + sigma / 10) * tau - 1, (0.2 + tau / 10) * sigma - 1
+    assert number(model.joint_tail_slope().subs(c, R(1, 10))) == pytest.approx(float(drifts[1] / drifts[0]))
+
+
 def test_a_far_tail_is_right_and_is_not_multiplied_out():
     tail = CoupledQueues(GEOMETRIC, (x, y)).tail(1, 10**9)
     with mpmath.workdps(40):

@@ -71,6 +71,18 @@ def test_a_zero_that_sympy_does_not_see_is_still_removable():
     assert value_at(z / (z + sp.sin(p) ** 2 + sp.cos(p) ** 2 - 1), z, 0) == 1
 
 
+def test_a_pole_of_a_special_function_does_not_hide_behind_a_zero():
+    assert value_at(z * sp.gamma(z), z, 0) == value_at(z * sp.csc(z), z, 0) == 1
+    assert value_at((z + 2) * sp.gamma(z), z, -2) == sp.Rational(1, 2)
+    with pytest.raises(symq.InputError):
+        coefficient(z * sp.zeta(1 + z), z, 0)
+
+
+def test_a_far_coefficient_of_a_rational_function():
+    assert coefficient(z / ((1 - z) * (1 - 2 * z)), z, 10**5) == 2 ** (10**5) - 1
+    assert coefficient((1 - z / 2) ** -200, z, n).subs(n, 2) == sp.Rational(200 * 201, 8)
+
+
 def test_an_assumption_chooses_the_branch_of_a_root():
     busy = (lam + mu + s - sp.sqrt((lam + mu + s) ** 2 - 4 * lam * mu)) / (2 * lam)
     mean = value_at((1 - busy) / s, s, 0, assume=[lam < mu])
