@@ -11,6 +11,8 @@ lambdify cannot put on arrays (sums, integrals, roots) on a hundredth of the poi
 from __future__ import annotations
 
 import argparse
+import contextlib
+import functools
 import statistics
 import time
 import tracemalloc
@@ -69,49 +71,44 @@ def exact(quantity: Quantity, row: Any, kind: Callable[[float], Any]) -> list[An
     return [int(v) if s.is_integer else kind(v) for s, v in zip(quantity.arguments, row, strict=True)]
 
 
-def in_mpmath(quantity: Quantity) -> Callable[[Any], Any]:
-    """lambdify's mpmath function, with `findroot` for a root."""
+class Printer(MpmathPrinter):
+    """lambdify's printer, with `findroot` for a root and a sum's index as an mpmath number."""
 
-    def fixed_point(f: Any) -> Any:
-        return mpmath.findroot(f, (0, -f(mpmath.mpf(0))), verify=False)
+    def _print_DiskRoot(self, root: Any) -> str:
+        (x,), body = root.equation.args
+        return f"fixed_point(lambda {x}: {self._print(body)})"
 
-    class Printer(MpmathPrinter):
-        def _print_DiskRoot(self, root: Any) -> str:
-            (x,), body = root.equation.args
-            return f"fixed_point(lambda {x}: {self._print(body)})"
+    def _print_Sum(self, total: sp.Sum) -> str:
+        k, low, high = map(self._print, *total.limits)
+        return f"fsum({self._print(total.function)} for {k} in arange({low}, {high} + 1))"
 
+    def _print_LambertW(self, call: sp.LambertW) -> str:
+        return f"lambertw({', '.join(map(self._print, call.args))})"
+
+
+def fixed_point(f: Any) -> Any:
+    return mpmath.findroot(f, (0, -f(mpmath.mpf(0))), verify=False)
+
+
+def in_mpmath(quantity: Quantity, lambertw: Any = mpmath.lambertw) -> Callable[[Any], Any]:
     names = {s: sp.Symbol(f"v{j}") for j, s in enumerate(quantity.arguments)}
-    printer = Printer(
-        {
-            "fully_qualified_modules": False,
-            "user_functions": {"LambertW": "lambertw"},
-            "allow_unknown_functions": True,
-        }
-    )
-    modules = [{"fixed_point": fixed_point}, "mpmath"]
+    printer = Printer({"fully_qualified_modules": False, "allow_unknown_functions": True})
+    modules = [{"fixed_point": fixed_point, "lambertw": lambertw}, "mpmath"]
     plain = sp.lambdify(list(names.values()), quantity.expression.xreplace(names), modules, printer=printer)
-    return lambda row: plain(*(mpmath.mpf(v) for v in row))
+    return lambda row: plain(*map(mpmath.mpf, row))
 
 
 def true_values(quantity: Quantity, rows: Any) -> list[Any]:
-    by_mpmath = None if quantity.expression.has(sp.Integral, sp.Sum, Root) else in_mpmath(quantity)
-    values = []
-    for row in rows:
-        point = dict(zip(quantity.arguments, exact(quantity, row, sp.Rational), strict=True))
-        try:
-            with mpmath.workdps(500):
-                if quantity.expression.has(sp.Sum) and not quantity.expression.has(sp.Integral):
-                    counts = {s: v for s, v in point.items() if s.is_integer}
-                    written_out = quantity.expression.subs(counts).doit(deep=True)
-                    value = sp.lambdify(quantity.arguments, written_out, "mpmath")(*map(mpmath.mpf, row))
-                else:
-                    value = by_mpmath(row) if by_mpmath else None
-        except (ZeroDivisionError, mpmath.libmp.NoConvergence):
-            value = None
-        try:
-            values.append(symq.evaluate(quantity.expression, 17, values=point) if value is None else value)
-        except symq.EvaluationError:
-            values.append(None)
+    by_mpmath = in_mpmath(quantity, functools.cache(mpmath.lambertw))
+    values: list[Any] = [None] * len(rows)
+    for j, row in enumerate(rows):
+        if not quantity.expression.has(sp.Integral, Root):
+            with mpmath.workdps(500), contextlib.suppress(ZeroDivisionError, mpmath.libmp.NoConvergence):
+                values[j] = by_mpmath(row)
+        if values[j] is None:
+            point = dict(zip(quantity.arguments, exact(quantity, row, sp.Rational), strict=True))
+            with contextlib.suppress(symq.EvaluationError):
+                values[j] = symq.evaluate(quantity.expression, 17, values=point)
     return values
 
 
@@ -155,9 +152,6 @@ def speed(quantity: Quantity, function: Callable[..., Any], points: int) -> tupl
     columns = sample(quantity, points if on_arrays else points // 100, False)
     ours = seconds(lambda: function(*columns)) / len(columns[0])
     rows, by_mpmath = np.array([column[:30] for column in columns]).T, in_mpmath(quantity)
-    if quantity.expression.has(sp.Sum):
-        plain = sp.lambdify(quantity.arguments, quantity.expression, "mpmath")
-        by_mpmath = lambda row: plain(*exact(quantity, row, mpmath.mpf))  # noqa: E731
     slow = seconds(lambda: [by_mpmath(row) for row in rows]) / len(rows)
     if not on_arrays:
         return ours, None, slow / ours

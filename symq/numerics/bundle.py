@@ -14,6 +14,7 @@ from symq.numerics.runtime.functions import ELEMENTARY, FUNCTIONS
 _PACKAGE = "symq.numerics.runtime"
 _HOMES = {
     "Sum": ["sums"],
+    "hyper": ["sums"],
     "Product": ["sums"],
     "Integral": ["integrals", "array_integrals"],
     "Derivative": ["derivatives"],

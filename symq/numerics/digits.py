@@ -20,6 +20,7 @@ from symq.numerics.runtime.formula import Formula, exact_number
 from symq.numerics.runtime.scope import CONDITIONS
 from symq.numerics.runtime.tree import Node, fn, symbol
 from symq.numerics.translate import translate
+from symq.roots import Root
 
 MOST_DIGITS = 100_000
 
@@ -130,7 +131,7 @@ def value_of(formula: Formula, values: list[Node], digits: int, expr: sp.Expr) -
 
 
 def _expands_to_zero(expr: sp.Expr, rationals: dict[sp.Symbol, Fraction | None]) -> bool:
-    """No ball shows that a number is zero, but for a small formula multiplying out may."""
+    """No ball shows that a number is zero, but for a small formula exact algebra may."""
     numbers_used = [abs(n.p) + n.q for n in expr.atoms(sp.Rational)]
     numbers_used += [abs(v.numerator) + v.denominator for v in rationals.values() if v]
     exponents = [abs(power.exp) for power in expr.atoms(sp.Pow) if power.exp.is_Rational]
@@ -139,6 +140,9 @@ def _expands_to_zero(expr: sp.Expr, rationals: dict[sp.Symbol, Fraction | None])
     if max(numbers_used, default=0) > 10**6 or math.prod(max(1, e) for e in exponents) > 200:
         return False
     exact = expr.subs({s: sp.Rational(v) for s, v in rationals.items() if v is not None})
+    radicals = [power.exp.q for power in exact.atoms(sp.Pow) if power.exp.is_Rational]
+    if exact.is_algebraic and not exact.atoms(sp.Function, Root) and math.prod(radicals) <= 64:
+        return bool(sp.minimal_polynomial(exact).is_Symbol)
     forms = (exact, exact.rewrite(sp.exp), sp.expand_log(exact, factor=True))
     return any(sp.expand(sp.numer(sp.together(form))) == 0 for form in forms)
 

@@ -60,7 +60,8 @@ class Writer:
     def statements(self, tree: Node) -> list[tuple[str, str]]:
         """(name, expression) for each long or repeated part, and last ("", the result)."""
         uses = collections.Counter(arg for node in walk(tree) for arg in node.args)
-        arguments, lines = frozenset(self.names), []
+        arguments = frozenset(self.names)
+        lines: list[tuple[str, str]] = []
         lengths: dict[Node, int] = {}
         for node in walk(tree):
             lengths[node] = 1 + sum(lengths[arg] for arg in node.args)

@@ -49,6 +49,7 @@ ESTIMATED = [
     (Sum(sp.binomial(HALF, k), (k, 0, oo)), sqrt(2)),
     (Sum(sp.KroneckerDelta(k, 700), (k, 0, oo)), 1),
     (Sum(sp.besseli(k, 3), (k, -oo, oo)), exp(3)),
+    (sp.hyper([1, 1, 1], [2, 2], 1), pi**2 / 6),
     (Sum(k, (k, 1, 10**6)), 500000500000),
     (Product(1 - 1 / k**2, (k, 2, oo)), HALF),
     (Integral((1 - x**5) / (1 - x), (x, 0, 1)), sp.harmonic(5)),

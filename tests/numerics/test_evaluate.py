@@ -27,6 +27,7 @@ def relative_error(found, expected):
         (sp.Sum((-1) ** y * sp.binomial(x, y) / (y + 1), (y, 0, x)), 200, lambda: 1 / mpmath.mpf(201)),
         (sp.sqrt(x), -0.49, lambda: mpmath.mpc(0, 7) / 10),
         (sin(x) / x, 0, lambda: 1),
+        (exp(-9000) * (x - sin(x)) / x**3, 0, lambda: mpmath.exp(-9000) / 6),
         (x * sin(1 / x), oo, lambda: 1),
     ],
 )
@@ -43,7 +44,14 @@ def test_a_real_value_is_an_mpf_and_mpmaths_precision_is_left_alone():
 
 
 @pytest.mark.parametrize(
-    "expr", [sp.S.Zero, sin(1) ** 2 + sp.cos(1) ** 2 - 1, sp.log(6) - sp.log(2) - sp.log(3)]
+    "expr",
+    [
+        sp.S.Zero,
+        sp.sqrt(2 + sp.sqrt(3)) - (sp.sqrt(6) + sp.sqrt(2)) / 2,
+        sp.Limit(x * sp.log(x), x, 0),
+        sin(1) ** 2 + sp.cos(1) ** 2 - 1,
+        sp.log(6) - sp.log(2) - sp.log(3),
+    ],
 )
 def test_a_true_zero_is_zero(expr):
     assert symq.evaluate(expr) == 0

@@ -47,7 +47,9 @@ def resolved(
             raise Undefined("the expression has no limit at infinity")
         return _refined(lambda scope: scope.ball(tree), given, bits, negligible, _most_bits(tree))
     except NearZero:
-        raise
+        if tree.op != "Limit":
+            raise
+        return acb(0), False
     except (Undefined, Imprecise) as failure:
         for held in dict.fromkeys([_discrete(tree, conditions), _discrete(tree, ())]):
             paths = _paths(tree, given, held, conditions)

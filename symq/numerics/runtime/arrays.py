@@ -167,7 +167,8 @@ class Block:
 
     def _product(self, factors: tuple[Node, ...]) -> Tracked:
         floats = self.floats
-        above, below = [], []
+        above: list[Tracked] = []
+        below: list[Tracked] = []
         for factor in factors:
             varying = not self.varying.isdisjoint(factor.free)
             n = self._small_integer(factor.args[1]) if factor.op == "pow" and varying else 0

@@ -72,7 +72,8 @@ class Floats:
 
     def __init__(self, dtype: Any, slack: float) -> None:
         info = np.finfo(dtype)
-        self.dtype, self.unit = info.dtype.type, float(info.eps) / 2
+        self.dtype: Any = info.dtype.type
+        self.unit = float(info.eps) / 2
         self.tiny, self.huge = info.smallest_normal, info.max
         self.small = slack * self.unit
 
@@ -201,7 +202,7 @@ class Floats:
             value = np.sqrt(x.value) if root else np.power(x.value, y.value)
             if y.value.ndim or not abs(y.value) > 0:
                 value = value + 0 * x.value + 0 * y.value  # NumPy has nan**0 = 1**nan = 1
-            error = 2 * self.rounding(value)
+            error: Any = 2 * self.rounding(value)
             counting = y.whole and y.sign == 1 and type(x.error) is not float and not x.complex
             if counting:
                 growth = np.asarray(x.error * y.value)  # (1 + e)^n - 1 <= exp(n e) - 1

@@ -65,6 +65,7 @@ class Formula:
         methods = [(stable, np.float64), (stable, np.longdouble), (with_logarithms(stable), np.longdouble)]
         if any(node.op in ("pow", "log") for node in walk(tree)):
             methods.append((self.plain, np.clongdouble))
+        self.constants: dict[Any, Scalars] = {}  # kept from call to call
         self.block = max(2000, min(BLOCK, 100 * BLOCK // (1 + len(shared_parts(self.plain)))))
         self.methods = [method for method in dict.fromkeys(methods) if method != (self.plain, np.float64)]
 
@@ -133,7 +134,7 @@ def exact_number(value: Any, name: str) -> Node:
         )
     if isinstance(value, numbers.Real | Decimal):
         if value != value or abs(value) == float("inf"):
-            return fn.nan if value != value else fn.oo if value > 0 else -fn.oo
+            return fn.nan if value != value else fn.oo if float(value) > 0 else -fn.oo
         return as_node(Fraction(*value.as_integer_ratio()) if value else 0)  # type: ignore[union-attr]
     if isinstance(value, numbers.Complex):
         real, imag = exact_number(value.real, name), exact_number(value.imag, name)
@@ -171,7 +172,7 @@ class _Call:
                 self.arrays[x] = np.broadcast_to(value, self.shape)
         self.complex = any(value.dtype.kind == "c" for value in values)
         self.out = np.empty(self.shape, np.complex128 if self.complex else np.float64).reshape(-1)
-        self.scalars: dict[Any, Scalars] = {}
+        self.scalars = {} if self.fixed else formula.constants
         self.failure = ""
 
     def result(self) -> Any:
@@ -219,10 +220,10 @@ class _Call:
         arrays, tree, start = list(self.arrays.values()), self.formula.plain, 0
         types = [np.complex128 if array.dtype.kind == "c" else np.float64 for array in arrays]
         flags: Any = ["external_loop", "buffered"]
-        for columns in np.nditer(
+        for found in np.nditer(
             arrays, flags, op_dtypes=types, order="C", casting="unsafe", buffersize=self.formula.block
         ):
-            columns = columns if len(arrays) > 1 else (columns,)
+            columns: Any = found if len(arrays) > 1 else (found,)
             count = len(columns[0])
             with np.errstate(invalid="ignore"):
                 block = self._block(columns, np.float64, 512, tree)

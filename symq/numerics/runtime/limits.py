@@ -71,13 +71,16 @@ def approached(path: Node, h: Node, scope: Scope, whole: bool = False) -> acb:
 
 
 def _settled(path: Node, h: Node, scope: Scope, distance: Callable[[int], Number], most: int) -> acb:
-    values, bits = [], goal_bits() + 8
+    values: list[acb] = []
+    bits = goal_bits() + 8
     for j in range(4):
-        tolerance = two_to(-bits * 4) if j == 0 else (size(values[0]) + two_to(-bits)) * two_to(-bits)
+        tolerance = size(values[0]) * two_to(-2 * bits) if j else 0
         try:
-            values.append(scope.bind(h, distance(j)).accurate(path, bits, tolerance, most))
-        except (Undefined, Divergent) as error:
-            raise Unsupported(f"near the limit point, {error}") from None
+            values.append(
+                scope.bind(h, distance(j)).accurate(path, bits, tolerance, most if j else min(most, 16))
+            )
+        except (Undefined, Divergent) as failure:
+            raise Unsupported(f"near the limit point, {failure}") from None
     lengths = [abs(value) for value in values]
     if all(later > earlier * 2**16 > 0 for earlier, later in itertools.pairwise(lengths)):
         raise Divergent("the limit is infinite")

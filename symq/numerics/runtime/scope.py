@@ -120,7 +120,7 @@ class Scope:
             if self.parent is not None and self.variable not in node.free:
                 result = self.parent.value(node)
             else:
-                result = FORMS.get(node.op, _function)(node, self)
+                result = FORMS.get(node.op, table_function)(node, self)
             self.known[node] = result
         return result
 
@@ -189,7 +189,7 @@ class Scope:
         return result
 
 
-def _function(node: Node, scope: Scope) -> Number:
+def table_function(node: Node, scope: Scope) -> Number:
     function = FUNCTIONS.get(node.op)
     if function is None:
         raise Unsupported(f"there is no numerical method for {node.op}")
@@ -313,7 +313,7 @@ def _periodic(node: Node, scope: Scope) -> Number:
 @form("Piecewise")
 def _piecewise(node: Node, scope: Scope) -> Number:
     """The arguments are a value, its condition, a value, its condition..."""
-    possible = []
+    possible: list[Node] = []
     for piece, condition in zip(node.args[::2], node.args[1::2], strict=True):
         holds = scope.truth(condition)
         if holds and not possible:

@@ -43,7 +43,7 @@ def _index(x: Number, name: str) -> int:
 
 
 def _gamma(z: Number) -> Number:
-    n = _small(z)
+    n = _small(z, 400)
     return fmpq(fmpz.fac_ui(n - 1)) if n else ball(z).gamma()
 
 
@@ -51,9 +51,9 @@ def _rising(x: Number, k: Number) -> Number:
     n = integer_of(k)
     if n is not None and n < 0:
         return inverse(_rising(x + k, -k))
-    if n is not None and type(x) is fmpq and n * (height(x) + n.bit_length()) < EXACT_BITS:
+    if n is not None and type(x) is fmpq and n * (height(x) + n.bit_length()) < EXACT_BITS // 3:
         return fmpq(math.prod(range(int(x.p), int(x.p + n * x.q), int(x.q))), x.q**n)
-    if n is not None and n <= SHORT:
+    if n is not None and n <= (SHORT if ball(x).real < 1 and ball(x).contains_integer() else 100):
         return ball(x).rising(n)
     if n is not None and is_gamma_pole(x + k):
         return (-1) ** (n % 2) * _rising(1 - x - k, k)

@@ -32,8 +32,8 @@ from symq.numerics.runtime.envelopes import has_real_form, stays_large, tail_bou
 from symq.numerics.runtime.failures import Divergent, Exhausted, Imprecise, Undefined, Unsupported
 from symq.numerics.runtime.integrals import integral
 from symq.numerics.runtime.polynomials import ZERO, is_costly, landmarks
-from symq.numerics.runtime.scope import Scope, form, goal_bits, infinite_direction
-from symq.numerics.runtime.tree import Node, fn, make, replaced
+from symq.numerics.runtime.scope import Scope, form, goal_bits, infinite_direction, table_function
+from symq.numerics.runtime.tree import Node, combined, fn, make, replaced, symbol
 from symq.numerics.runtime.waves import (
     difference_count,
     difference_series,
@@ -75,6 +75,21 @@ def sum_or_product(node: Node, scope: Scope) -> Number:
     for half, start in halves:
         result = result * _infinite_product(half, k, start, scope)
     return result
+
+
+@form("hyper")
+def hypergeometric(node: Node, scope: Scope) -> Number:
+    """On and near the unit circle Arb has no method beyond 2F1, so there the series is summed."""
+    count, *parameters, z = node.args
+    p = int(count.data)
+    try:
+        return table_function(node, scope)
+    except Imprecise:
+        if not (p > 2 and len(parameters) == 2 * p - 1 and 0.5 < abs(scope.ball(z)).lower() <= 1):
+            raise
+    k = symbol()
+    factors = (fn.RisingFactorial(a, k) ** (1 if j < p else -1) for j, a in enumerate([*parameters, 1]))
+    return scope.value(make("Sum", combined("mul", [z**k, *factors]), k, 0, fn.oo))
 
 
 def _finite(node: Node, first: Number, count: int, scope: Scope) -> Number:
