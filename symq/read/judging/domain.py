@@ -171,7 +171,9 @@ class Comparison:
             tolerance = 1e-6 if self.probe.is_rough else 1e-10
             is_zero = ZERO in (self.left, self.right)
             valid &= is_zero | (size > 1e-100)
-            return valid, valid & (np.abs(a - b) <= tolerance * (size + is_zero / 100))
+            terms = [side.args[0] for side in (self.left, self.right) if side.op == "add"]
+            rounding = 1e-14 * sum(np.abs(self.probe(term)) for term in terms)
+            return valid, valid & (np.abs(a - b) <= tolerance * (size + is_zero / 100) + rounding)
 
     @property
     def valid(self) -> Array:

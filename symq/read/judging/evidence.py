@@ -57,7 +57,8 @@ def found(trials: list[Trial]) -> tuple[Trial, Evidence] | None:
     """The first evidence. A repair may be of any reading; the other kinds are sought in the likeliest."""
     for seek, trial in [*((mended, each) for each in trials), (offset, trials[0]), (closed, trials[0])]:
         evidence = seek(trial)
-        if evidence and not any(map(sums_unknown_terms, evidence.case.sides)):
+        is_sound = evidence and (evidence.repair or trial.is_complete)
+        if evidence and is_sound and not any(map(sums_unknown_terms, evidence.case.sides)):
             return trial, evidence
     return None
 
@@ -151,7 +152,7 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
         )
         if stale and any(side in case.context.chosen for side in inner):
             return False
-    if repair.kind == "end" and any(map(unknown_terms, case.sides)):
+    if repair.kind == "end" and any(has(side, "call") for side in case.sides):
         return False
     if repair.kind == "index" and unknown_terms(case.left) != unknown_terms(case.right):
         return False
@@ -166,7 +167,9 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
     ):
         return False
     if is_trivial(trial, *pair):
-        is_sure = repair.kind in ("sign", "digit", "end") or not (trial.equations or is_posed(trial))
+        is_sure = repair.kind in ("sign", "digit", "end") or not (
+            trial.equations or (is_posed(trial) and len(step.chain.signs) < 3)
+        )
         has_constant_side = not all(map(unknowns, pair))
         if any(map(unknown_terms, inner)):
             return False
@@ -185,7 +188,8 @@ def offset(trial: Trial) -> Evidence | None:
     for case in trial:
         if case.context.trust == Trust.FIRM and case.context.is_formal and np.count_nonzero(case.valid) > 3:
             a, b = (case.probe(side)[case.valid] for side in case.sides)
-            if unknown_terms(case.left) != unknown_terms(case.right) or not case.names:
+            is_unknown = unknown_terms(case.left) != unknown_terms(case.right) or has(case.left, "call")
+            if is_unknown or not case.names:
                 continue
             with np.errstate(all="ignore"):
                 for gap in (a / b, a - b):

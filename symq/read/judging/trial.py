@@ -46,6 +46,7 @@ class Trial:
         self.domain = Domain(step, pair)
         self.contexts = Contexts(step, (self.left, self.right), memory, barred)
         self.probe = Probe(self.domain.values, POINTS)
+        self.is_complete = True  # until the work runs out with contexts still untried
         self._cases: list[Case] = []
         self._rest = iter(self.contexts)
 
@@ -81,6 +82,7 @@ class Trial:
     def _more(self) -> bool:
         for context in self._rest:
             if self.probe.work > _MAX_WORK:
+                self.is_complete = False
                 break
             if case := self.case(context):
                 self._cases.append(case)

@@ -211,7 +211,7 @@ class Judge:
         conditions = case.conditions
         verdict = self._ask(trial, case.sides, conditions)
         granted = [node for node in proper(case.sides) if np.all(case.probe.holds(node)[case.valid])]
-        if not verdict and granted and verdict.method != "stopped":
+        if not verdict and granted and verdict.method != "stopped" and "converge" not in verdict.explanation:
             conditions = conditions + granted
             verdict = self._ask(trial, case.sides, conditions)
         if verdict.status == Status.UNDECIDED:

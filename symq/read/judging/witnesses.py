@@ -27,7 +27,7 @@ def acceptable(trial: Trial, case: Case) -> tuple[list[Node], dict[Node, Node] |
         return kept, None
     column = int(np.argmax(points))
     point = {node: float(case.probe.values(node)[column]) for node in sorted(case.names, key=repr)}
-    for node in point:
+    for node in [*point, *point]:
         if trial.domain.kind(node) == "real":
             point[node] = _simplest(case, kept, point, node)
     return kept, {node: _exact(value) for node, value in point.items()}

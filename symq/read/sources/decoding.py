@@ -47,7 +47,8 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, str]:
         raise InputError(f"{path}:{line}: this is not {encoding} text; name the right encoding") from None
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}:{line}: there is a NUL character, so this is not a text file")
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "")), remark
 
 
