@@ -52,7 +52,7 @@ def runtime_files(operations: Collection[str]) -> list[str]:
     """The files that these operations need, each after those that it imports."""
     wanted = ["formula", *sorted({name for op in operations for name in _HOMES.get(op, ())})]
     if any(op in FUNCTIONS and op not in ELEMENTARY for op in operations):
-        wanted += ["special", "special_kernels"]
+        wanted += ["hypergeometric", "special_kernels"]
     ordered: list[str] = []
 
     def add(name: str) -> None:

@@ -55,6 +55,15 @@ def test_a_floor_is_right_where_rounding_crosses_an_integer():
     assert symq.numeric(sp.floor((1 + 14 * x) / 3), x)([118, 1]).tolist() == [551, 5]
 
 
+def test_constants_that_cancel_exactly_or_nearly_are_right():
+    zero, small = (
+        sp.log(6) - sp.log(2) - sp.log(3),
+        sp.cos(sp.Rational(1, 10**60)) - sp.cos(sp.Rational(2, 10**60)),
+    )
+    assert symq.numeric(x * zero + x**2, x)([2, 3]).tolist() == [4, 9]
+    assert symq.numeric(x * small, x)([2, 4]) == pytest.approx([3e-120, 6e-120], rel=1e-12, abs=0)
+
+
 def test_a_poisson_probability_survives_overflow():
     assert_right(x**n * exp(-x) / factorial(n), [x, n], [2.0, 200.0, 1e6, 0.0], [3, 180, 10**6, 0])
 

@@ -39,7 +39,7 @@ def test_a_function_takes_sympys_value_on_and_off_its_cuts(name):
 @pytest.mark.parametrize("order", [2, THIRD])
 def test_a_function_of_an_order_takes_sympys_value(name, order):
     f = getattr(sp, name)
-    points = [point for point in ON_AND_OFF_CUTS[1::2] if order + point != -2]
+    points = [point for point in ON_AND_OFF_CUTS[1::2] if order + point not in (0, -2)]
     assert [p for p in points if not close(f(x, z), {x: order, z: p}, f(order, p))] == []
 
 

@@ -9,10 +9,10 @@ from symq.numerics.runtime import (
     array_integrals,
     array_roots,
     derivatives,
+    hypergeometric,
     integrals,
     limits,
     roots,
-    special,
     special_kernels,
     sums,
 )
@@ -21,10 +21,10 @@ __all__ = [
     "array_integrals",
     "array_roots",
     "derivatives",
+    "hypergeometric",
     "integrals",
     "limits",
     "roots",
-    "special",
     "special_kernels",
     "sums",
 ]

@@ -15,7 +15,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from symq.errors import EvaluationError
-from symq.numerics.runtime.arithmetic import integer_of, is_zero
+from symq.numerics.runtime.arithmetic import integer_of, is_zero, size
 from symq.numerics.runtime.floats import Floats, Tracked
 from symq.numerics.runtime.kernels import KERNELS, UNKNOWN
 from symq.numerics.runtime.scope import CONDITIONS, Scope, working_precision
@@ -71,15 +71,20 @@ class Scalars:
         return self.rounded[node]
 
     def _round(self, node: Node) -> Tracked:
-        found, floats = self.scope.accurate(node, 72), self.floats
+        found, floats = self.scope.accurate(node, 72, most=2), self.floats
         if is_zero(found):
             return Tracked(floats.dtype(0), 0.0, 1, True)
         (real, exact), (imag, also_exact) = self._nearest(found.real), self._nearest(found.imag)
         value = real if found.imag.is_zero() else real + imag * 1j
-        if found.rel_accuracy_bits() < 72 or not abs(value) <= floats.huge:
+        if found.contains(0):  # perhaps a true zero, which as a term of a sum does no harm
+            bound = 2 * self._nearest(size(found))[0] + floats.tiny
+            return Tracked(bound, np.asarray(2.0)) if bound < 1 and found.imag.is_zero() else UNKNOWN
+        if not abs(value) <= floats.huge:
             return UNKNOWN
         if abs(value) < floats.tiny:
             return Tracked(floats.tiny, np.asarray(2.0))
+        if found.rel_accuracy_bits() < 72:
+            return Tracked(value, np.asarray(float(2 * found.rad() / found.abs_lower()) + floats.unit))
         exact, sign = exact and also_exact, int(np.sign(real)) if found.imag.is_zero() else 0
         return Tracked(
             value, 0.0 if exact else 1.01 * floats.unit, sign, exact and integer_of(found) is not None
