@@ -41,7 +41,7 @@ from symq.read.tree import (
 )
 
 _MAX_WORK = 1.5e7
-_MAX_CASES = 10
+_MAX_CASES = 8
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,10 @@ def mended(trial: Trial) -> Evidence | None:
     work = 0
     for case in sorted(cases.values(), key=_distance)[:_MAX_CASES]:
         few, allowed = _few_points(case)
-        for at, repair in changes:
+        faulty = [_is_at_fault(few, side, other) for side, other in (case.sides, case.sides[::-1])]
+        for at, repair in [] if any(map(sums_unknown_terms, case.sides)) else changes:
+            if faulty[1 - at] and repair.kind != "index":
+                continue
             pair = (repair.side, sides[1]) if at == 0 else (sides[0], repair.side)
             try:
                 left, right = map(case.context.put_in, pair)
@@ -128,6 +131,17 @@ def _distance(case: Case) -> tuple[int, int]:
     once = sum(3 if node.op == "opaque" else 1 for node, count in counts.items() if count == 1)
     terms = unknown_terms(case.left) ^ unknown_terms(case.right)
     return once, len(unknowns(case.left) ^ unknowns(case.right)) + len(terms)
+
+
+def _is_at_fault(probe: Probe, side: Node, other: Node) -> bool:
+    """Whether `side` must change: it has no value, or it varies with a letter that `other` lacks."""
+    value = probe(side)
+    for lonely in unknowns(side) - unknowns(other):
+        moved = probe(substitute(side, {lonely: Node("add", lonely, ONE)}))
+        with np.errstate(all="ignore"):
+            if np.count_nonzero(np.abs(moved - value) > 1e-4 * np.abs(value)) > probe.count / 2:
+                return True
+    return not np.any(np.isfinite(value))
 
 
 def _few_points(case: Case) -> tuple[Probe, np.ndarray]:
