@@ -64,6 +64,7 @@ ESTIMATED = [
     (Integral(exp(-x), (x, 0, 10**90)), 1),
     (Integral(x ** (I - Rational(19, 20)) * exp(-x), (x, 0, oo)), sp.gamma(I + Rational(1, 20))),
     (Integral(cos(x) / (1 + x**2), (x, -oo, oo)), pi / E),
+    (Integral(exp(-x / 1000) * sin(1000 * x), (x, 0, oo)), 1000 / (10**6 + HALF**6 / 5**6)),
     (Integral(sp.besselj(0, x), (x, 0, oo)), 1),
     (Integral(x * y, (x, 0, y), (y, 0, 1)), Rational(1, 8)),
     (Limit((2 * exp(-2 * x) + exp(-x)) * exp(x), x, oo), 1),

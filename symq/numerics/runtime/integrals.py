@@ -201,7 +201,7 @@ def _half_line(f: Integrand) -> acb:
     peak = max(masses, key=lambda j: masses[j])
     if masses[max(masses)] <= masses[peak] * two_to(-f.goal - 16):
         last = max((j for j in masses if masses[j] > masses[peak] * two_to(-f.goal - 16)), default=peak) + 1
-        if last - peak <= 10:
+        if last - peak <= 10 and not _many_turns(f, two_to(last)):
             f.scope.run.rigorous = False
             if f.nested:
                 with contextlib.suppress(Imprecise):
@@ -221,6 +221,15 @@ def _half_line(f: Integrand) -> acb:
             return tail + _up_to(f, edge)
         edge *= 256
     raise Unsupported("an integral to infinity does not settle")
+
+
+def _many_turns(f: Integrand, length: arb) -> bool:
+    """Whether every wave of the integrand turns a thousand times before it is damped."""
+    try:
+        rates = [] if f.costly else [theta for theta, _ in waves(f.body, f.x, f.scope) if theta is not ZERO]
+    except Unsupported:
+        return False
+    return bool(rates) and all(abs(f.scope.ball(theta)) * length > 6000 for theta in rates)
 
 
 def _masses(f: Integrand) -> dict[int, arb]:
