@@ -10,7 +10,9 @@ d = Derivation(
     "bruneel-devos",
     title="Asymptotic behavior of a system of two coupled queues when the content of one queue is very high",
     source="Herwig Bruneel and Arnaud Devos, 2023",
-    note="The text that was checked is a machine transcription, so a fault may be the transcription's.",
+    note="The text that was checked is a machine transcription, so a fault may be the transcription's. "
+    "A hat on P or F marks a dominant-pole form. What is proved of it is its algebra, not its accuracy, "
+    "which the entries with a Markov chain test.",
 )
 
 x, y, z, z1, z2 = symbols("x y z z_1 z_2")
@@ -23,8 +25,8 @@ Ui, U2s = Function("U_i"), Function("U_2^*")
 
 # Quantities that are only named.
 MEAN, MEAN_GIVEN = Symbol("E[u_i]"), Symbol("E[u_2 | u_1 → ∞]")
-FIRST, JOINT = Symbol("P[u_1 = n]"), Symbol("P[u_1 = n, u_2 = ℓ]")
-GIVEN = Symbol("P[u_2 = ℓ | u_1 → ∞]")
+FIRST, JOINT = Symbol("Phat[u_1 = n]"), Symbol("Phat[u_1 = n, u_2 = ℓ]")
+GIVEN = Symbol("Phat[u_2 = ℓ | u_1 → ∞]")
 
 # A stream of mean mu, routed to queue 1 with probability alpha.
 rates = {lam1: mu * alpha, lam2: mu * (1 - alpha)}

@@ -79,10 +79,10 @@ c, X = Symbol("c"), Function("X")
 d.cite(
     "11",
     "singularity analysis, for a pgf whose only dominant singularity is a simple pole",
-    quantity="P[X = n]",
+    quantity="Phat[X = n]",
     printed=c * Symbol("tau") ** (-n - 1),
 )
-d.define("12", c, -Limit((z - Symbol("tau")) * X(z), z, Symbol("tau")), substitute=False)
+d.define("12", c, -Limit((z - Symbol("tau")) * X(z), z, Symbol("tau"), "+-"), substitute=False)
 pole = Eq(Ai(tau), tau)
 d.define(
     "13",

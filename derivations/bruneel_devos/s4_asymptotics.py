@@ -1,16 +1,16 @@
 """Sections 4.2 to 4.4: the arrivals, and the other queue, given that queue 1 is very long."""
 
-from sympy import Abs, Eq, Function, Lambda, Limit, Mul, Rational, Symbol, symbols
+from sympy import Eq, Function, Lambda, Limit, Mul, Rational, Symbol, sqrt, symbols
 
 from symq import simulate
 from symq.models import CoupledQueues
 from symq.transforms import coefficient, decrement, moment, residue
 
 from .paper import (  # isort: skip
-    A1, GIVEN, MEAN_GIVEN, A, A2s, Ai, U2s, d, i, is_pgf, j, l, lam, lam1, lam1s, lam2, lam2s, n, prime,
-    quartic, sigma, tau, tau1, x, y, z,
+    A1, FIRST, GIVEN, MEAN_GIVEN, A, A2s, Ai, U2s, d, i, is_pgf, j, l, lam, lam1, lam1s, lam2, lam2s, n,
+    prime, quartic, sigma, tau1, x, y, z,
 )  # fmt: skip
-from .s2_steady_state import constant, marginal
+from .s2_steady_state import marginal
 
 xs, ys = symbols("x_0:5"), symbols("y_0:5")
 V0, V1, Vm, W1, As = (Function(name) for name in ("V_0", "V_1", "V_m", "W_1", "A^*"))
@@ -52,7 +52,7 @@ d.cite("18", "arrivals in different slots are independent", quantity="B_2", prin
 d.define("19", note="u_1(n) is the probability that queue 1 holds n customers.")
 d.define("20", note="F is the joint pgf of the arrivals in the last m slots, given that u_1 = n.")
 d.define("21", note="V_m is the joint pgf of the arrivals in the last m slots and of u_1.")
-d.claim("22", V(0), (1 - lam1) * (z - 1) * A1(z) / (z - A1(z)), quantity=V0(z))
+d.claim("22", A1(z) * decrement(V(0), z), (1 - lam1) * (z - 1) * A1(z) / (z - A1(z)), quantity=V0(z))
 d.claim(
     "23",
     step(Vm(z)),
@@ -76,11 +76,12 @@ d.claim(
     quantity=Function("V_2")(xs[1], ys[1], xs[2], ys[2], z),
 )
 
-partial, term, weight = Symbol("s"), Symbol("t"), Symbol("a(i,j)", nonnegative=True)
+partial, term, cosine = *symbols("s t", positive=True), Symbol("c", real=True)
 d.claim(
     "27",
-    Abs(partial + weight * term) <= Abs(partial) + weight * Abs(term),
-    note="The step that adds one term, a(i, j) t, to a partial sum s.",
+    sqrt(partial**2 + 2 * partial * term * cosine + term**2) <= partial + term,
+    assume=[cosine >= -1, cosine <= 1],
+    note="The step that adds a term of modulus t to a sum of modulus s; c is the cosine between them.",
 )
 size_x, size_y, size_z = symbols("|x| |y| |z|", positive=True)
 d.claim(
@@ -120,7 +121,7 @@ d.claim(
     where=example | second,
     note=exact,
 )
-d.define("32", Wm, -Limit((z - tau1) * Vm(z), z, tau1), substitute=False)
+d.define("32", Wm, -Limit((z - tau1) * Vm(z), z, tau1, "+-"), substitute=False)
 d.claim(
     "33",
     lambda: -residue(step(Wm / (tau1 - z) + Function("R")(z)), z, tau1),
@@ -141,11 +142,13 @@ d.claim("35", lambda: W(1).subs({xs[1]: x, ys[1]: y}), last, quantity=W1(x, y))
 d.claim("36", W, lambda m: c1 * slots(tilted, m), quantity=Wm, over={"m": range(1, 4)})
 d.claim(
     "37",
-    constant.replace(Ai, A1).subs({lam: lam1, tau: tau1}) * tau1 ** (-n - 1),
+    lambda: W(0) * tau1 ** (-n - 1),
     c1 * tau1 ** (-n - 1),
-    quantity=u1(n),
+    quantity=FIRST,
 )
-d.claim("38", lambda m: W(m) / W(0), lambda m: slots(tilted, m), quantity="F_{m|n}", over={"m": range(1, 4)})
+d.claim(
+    "38", lambda m: W(m) / W(0), lambda m: slots(tilted, m), quantity="Fhat_{m|n}", over={"m": range(1, 4)}
+)
 d.define("39", As(x, y), tilted(x, y))
 d.claim(
     "40",
@@ -262,7 +265,7 @@ d.cite(
     printed=Symbol("d") * sigma ** (-l - 1),
     note="The content of queue 1 goes to infinity first.",
 )
-d.define("52", Symbol("d"), -Limit((z - sigma) * U2s(z), z, sigma), substitute=False)
+d.define("52", Symbol("d"), -Limit((z - sigma) * U2s(z), z, sigma, "+-"), substitute=False)
 d.define(
     "53",
     sigma,

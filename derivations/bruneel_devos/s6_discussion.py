@@ -63,7 +63,7 @@ d.claim(
     "106: tails",
     lambda: [shifted.given_large(1).tail(2, n), shifted.tail(2, n)],
     [mu * (1 - lam2) / (lam1 * lam2) * decay, mu * (1 - lam2) / (mu - 1) * decay],
-    quantity=("P[u_2 = n | u_1 → ∞]", "P[u_2 = n]"),
+    quantity=("Phat[u_2 = n | u_1 → ∞]", "Phat[u_2 = n]"),
 )
 
 d.section("6.3 Global binomial arrivals", assume=stable, where=rates | {lam2s: rate_given(binomial)})
@@ -107,7 +107,7 @@ d.claim(
 
 # The series are checked on the geometric stream, whose k-th derivative at 1 is k! mu^k.
 k = Symbol("n", integer=True, positive=True)
-Cn, omega = Function("C^{(n)}"), Function("omega")
+Cn, omega = Function("c"), Function("omega")
 at_one = Lambda(k, factorial(k) * mu**k)
 stream_pgf = 1 / (1 + mu - mu * z)
 d.claim(
@@ -120,14 +120,14 @@ d.claim(
     quantity=(C(z), C(z).diff(z)),
     where={Cn: at_one},
     assume=[Abs(z - 1) < 1 / mu],
-    note="Taylor's series, for the geometric stream.",
+    note="Taylor's series, for the geometric stream; c(n) is the n-th derivative of C at 1.",
 )
 d.claim(
     "110: covariances",
-    lambda order: covariance(split, order),
-    lambda order: alpha**order * (1 - alpha) * (prime(C, 1, order + 1) - prime(C, 1) * prime(C, 1, order)),
+    lambda n: covariance(split, n),
+    lambda n: alpha**n * (1 - alpha) * (prime(C, 1, n + 1) - prime(C, 1) * prime(C, 1, n)),
     quantity="omega_n",
-    over={"order": range(1, 5)},
+    over={"n": range(1, 5)},
 )
 series = {omega(k): alpha**k * (1 - alpha) * (Cn(k + 1) - Cn(1) * Cn(k)), Cn: at_one, tau1: 1 / (mu * alpha)}
 
@@ -148,7 +148,8 @@ d.erratum(
     quantity=Delta,
     where=series,
     assume=stable,
-    note="The first sum has to start at 1, as the second form shows. Checked on the geometric stream.",
+    note="The first sum has to start at 1, as the second form shows. Checked on the geometric stream; "
+    "c(n) is the n-th derivative of C at 1.",
 )
 d.claim(
     "110: second form",

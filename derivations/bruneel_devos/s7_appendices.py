@@ -61,7 +61,7 @@ d.claim(
     U(z1, 0) / (z1 - 1) + U(0, z2) / (z2 - 1) + U(0, 0),
     note="This is 0 where the kernel is, provided that neither variable is 1.",
 )
-hat, tilde = symbols("ẑ_1 z̃_1")
+hat, tilde = symbols("zhat_1 ztilde_1")
 d.claim(
     "119",
     on_kernel.subs(z1, hat) - on_kernel.subs(z1, tilde),
