@@ -216,8 +216,18 @@ def _commutes(binder: sp.Expr, x: sp.Symbol, domain: Domain) -> bool:
 
 def _substitution(expr: sp.Subs, domain: Domain, trail: Trail) -> sp.Expr:
     points = [closed_form(point, domain, trail) for point in expr.point]
+    if (
+        isinstance(expr.expr, sp.Derivative)
+        and expr.has(*_NOT_ANALYTIC)
+        and not all(x.is_real for x in expr.variables)
+    ):
+        raise Unknown
     fresh = [sp.Dummy("x", real=True) if domain.is_real(point) else sp.Dummy("x") for point in points]
     body = expr.expr.subs(list(zip(expr.variables, fresh, strict=True)))
+    if isinstance(body, sp.Derivative) and body.has(*_NOT_ANALYTIC):
+        for x, point in zip(fresh, points, strict=True):
+            if not is_continuous(body.expr, x, domain, at=point, smooth=True):
+                raise Unknown
     stated = divisors(body.expr if isinstance(body, sp.Derivative) else body)
     near = domain
     for x, point in zip(fresh, points, strict=True):

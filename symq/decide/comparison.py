@@ -13,6 +13,7 @@ from sympy.core.relational import Relational
 from symq.decide.algebra import is_zero
 from symq.decide.domain import BINDERS, INEQUALITIES, Domain
 from symq.decide.points import Point, is_remote
+from symq.decide.terms import divisors
 from symq.errors import EvaluationError
 from symq.numerics.balls import Divergent, Enclosure, Imprecise, Undefined, enclose, truth
 
@@ -46,6 +47,8 @@ def compare(statement: sp.Basic, point: Point) -> Comparison:
     if not isinstance(statement, Relational):
         return _condition(statement, point)
     slow = statement.has(*BINDERS)
+    if slow and (statement := _without_null_terms(statement, point)) is sp.nan:
+        return Comparison(Finding.UNDEFINED, reason="the terms of a sum or integral divide by zero")
     result, doubted = Comparison(Finding.UNKNOWN, reason="no precision was enough"), False
     for bits in _OPERATOR_BITS if slow else _CLOSED_FORM_BITS:
         try:
@@ -72,6 +75,31 @@ def compare(statement: sp.Basic, point: Point) -> Comparison:
     if result.finding is Finding.UNKNOWN and result.sides and statement.rel_op in ("<", ">", "!="):
         return _touching(statement, point, result)
     return result
+
+
+def _without_null_terms(statement: Relational, point: Point) -> sp.Basic:
+    """The statement with 0 for each sum or integral whose terms all vanish at the point; no estimate could
+    show that. It is nan if some terms divide by zero there, even over an empty range."""
+    null = {}
+    for binder in statement.atoms(sp.Sum, sp.Integral):
+        values = {s: point[s] for s in binder.free_symbols - set(binder.variables) if s in point}
+        if not statement.has(sp.Piecewise) and any(
+            d.xreplace(values) == 0 for d in divisors(binder.function)
+        ):
+            return sp.nan
+        if not binder.function.has(*BINDERS, sp.Derivative, sp.Subs) and _vanishes(binder.function, values):
+            null[binder] = sp.S.Zero
+    return (
+        statement.func(*(side.xreplace(null) for side in statement.args), evaluate=False)
+        if null
+        else statement
+    )
+
+
+def _vanishes(term: sp.Expr, values: Point) -> bool:
+    factors = sp.Mul.make_args(term)
+    simple = [f for f in factors if f.is_polynomial() or isinstance(f, sp.sin)]
+    return any(f.xreplace(values) == 0 for f in simple) and term.xreplace(values) == 0
 
 
 def _touching(statement: Relational, point: Point, result: Comparison) -> Comparison:

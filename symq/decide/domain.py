@@ -72,13 +72,16 @@ class Domain:
         self.conditions, self.real, self.fixed = conditions, real, fixed
         self._answers: dict[sp.Basic, bool] = {}
         self._parent: Domain | None = None
+        self.suspects: list[
+            sp.Expr
+        ] = []  # divisors that were refused: a false claim tends to fail at their zeros
 
     def given(self, *conditions: sp.Basic) -> Domain:
         """The part of this domain in which `conditions` hold too."""
         if not conditions:
             return self
         part = Domain(self.conditions + conditions, self.real, self.fixed)
-        part._parent = self
+        part._parent, part.suspects = self, self.suspects
         return part
 
     def without(self, symbol: sp.Symbol) -> Domain:
@@ -98,7 +101,7 @@ class Domain:
     def fixing(self, symbols: Iterable[sp.Symbol]) -> Domain:
         """The same points, for a result that need not be continuous in `symbols`, such as a limit."""
         same = Domain(self.conditions, self.real, self.fixed.union(symbols))
-        same._parent, same._answers = self, self._answers
+        same._parent, same._answers, same.suspects = self, self._answers, self.suspects
         return same
 
     def encode(self, integers: bool = False) -> Encoder:
@@ -178,22 +181,27 @@ class Domain:
         equations = [e for c in self.conditions for e in c.atoms(sp.Eq, sp.Contains) if not e.has(sp.im)]
         return set(self.fixed).union(*(equation.free_symbols for equation in equations))
 
-    def is_generic(self, value: sp.Expr, depth: int = 2) -> bool:
+    def is_generic(self, value: sp.Expr) -> bool:
         """Whether every point of the domain is a limit of points at which `value` is not zero.
 
         An identity between continuous functions may then be proved by dividing by `value`. That holds
         for 1 - z, but not for an integer n, nor for n z.
         """
+        if not (generic := self._is_generic(value, 2)):
+            self.suspects.append(value)
+        return generic
+
+    def _is_generic(self, value: sp.Expr, depth: int) -> bool:
         if self.shows(value, "!="):
             return True
         if value.is_Mul:
-            return all(self.is_generic(factor, depth) for factor in value.args)
+            return all(self._is_generic(factor, depth) for factor in value.args)
         if value.is_Pow and value.exp.is_Rational:
-            return self.is_generic(value.base, depth)
+            return self._is_generic(value.base, depth)
         if not depth or value.has(sp.Abs, sp.Piecewise, sp.Max, sp.Min, sp.floor, sp.re, sp.im):
             return False
         slopes = (sp.factor_terms(value.diff(symbol)) for symbol in self.continuous_symbols(value))
-        return any(slope != 0 and self.is_generic(slope, depth - 1) for slope in slopes)
+        return any(slope != 0 and self._is_generic(slope, depth - 1) for slope in slopes)
 
     def declared(self, value: sp.Expr) -> tuple[sp.Expr, dict[sp.Symbol, sp.Symbol]]:
         """`value` in symbols that carry their known signs, for SymPy's routines; and the way back."""

@@ -93,12 +93,19 @@ def _by_antiderivative(
     """SymPy only proposes the antiderivative: it is differentiated back, and must not jump."""
     inside = between(x, low, high, domain)
     ordered = x.is_real and is_ordered(low, high, domain)
-    path = inside if ordered else between(x, low, high, domain, "<=")
+    closed = between(x, low, high, domain, "<=")
+    if low.is_infinite or high.is_infinite or not is_continuous(f, x, closed):
+        # An improper integral can jump where a parameter or the range itself shrinks to nothing.
+        domain = domain.fixing(f.free_symbols)
+        if not (low.is_infinite or high.is_infinite or domain.shows(high - low, "!=")):
+            raise Unknown
     for candidate in _antiderivatives(f, x, inside, trail.may_trust):
         # The ends may cancel a constant divisor, as in sin(n x)/n over a period; so it is examined here.
-        if not all(domain.is_generic(d) for d in divisors(candidate) if not d.has(x)):
+        if not all(
+            domain.is_generic(d) for d in divisors(candidate) if not d.has(x) and d not in divisors(f)
+        ):
             continue
-        if is_continuous(candidate, x, path) and equal(candidate.diff(x), f, inside):
+        if is_continuous(candidate, x, inside if ordered else closed) and equal(candidate.diff(x), f, inside):
             with suppress(Unknown):
                 sides = ("-", "+") if ordered else ("+-", "+-")
                 top, bottom = (

@@ -60,6 +60,8 @@ def prepare(statement: sp.Basic, conditions: tuple[sp.Basic, ...]) -> Problem:
     useful = [relation(d, "!=") for d in dict.fromkeys(nonzero) if not d.has(*BINDERS)]
     # With many divisors the conditions would slow z3 more than they help.
     defined = domain.given(*[c for c in useful[:6] if c.lhs.is_rational_function() and not c.lhs.is_positive])
+    defined = defined.fixing(())  # a copy, as domains are shared between claims and their suspects are not
+    defined.suspects = []
     return Problem(statement, domain, defined, rounded)
 
 

@@ -61,6 +61,10 @@ class Trial:
         return self.findings[Finding.AGREE]
 
     @property
+    def is_certainly_false(self) -> bool:
+        return self.against is not None and self.against[1].rigorous
+
+    @property
     def is_constant(self) -> bool:
         return not self._symbols
 
@@ -81,6 +85,8 @@ class Trial:
 
     def run(self, count: int, seconds: float, regions: bool = False) -> None:
         """Go on until `count` points have agreed, one has not, or the processor time is used up."""
+        if self.against:
+            return
         with workers.budget(seconds, self.deadline):
             for style, point in islice(self._own, 3 * count) if self.agreements < count else ():
                 self._try(
@@ -95,8 +101,9 @@ class Trial:
                 self._exhausted = self._exhausted or (
                     next(self._own, None) is None and self.agreements < count
                 )
-            for region in self._regions if regions and not self.against else ():
-                self.look_where(region, seconds / 8)
+        with workers.budget(seconds / 2, self.deadline):
+            for region, is_edge in self._regions if regions and not self.against else ():
+                self.look_where(region, seconds / 4, count=1 if is_edge else 2, essential=is_edge)
                 if self.against:
                     break
 
@@ -109,9 +116,11 @@ class Trial:
         ]:
             self.look_where(relation(zero, "=="), seconds / 3, count=1)
 
-    def look_where(self, condition: sp.Basic, seconds: float, count: int = 2) -> None:
-        """Try points at which `condition` holds too."""
-        if self.instances is None:
+    def look_where(
+        self, condition: sp.Basic, seconds: float, count: int = 2, essential: bool = False
+    ) -> None:
+        """Try points at which `condition` holds too. If `essential`, one that tells nothing raises doubt."""
+        if self.instances is None or self.against:
             return
         with workers.budget(seconds, self.deadline):
             part = self.domain.given(self.instances.apply(condition))
@@ -119,7 +128,10 @@ class Trial:
                 sampler = Sampler(part, self._symbols, self._coefficients)
                 for _, point in islice(sampler.points(), count):
                     if not self.against:
-                        self._try(point, sampler, seconds, True)
+                        unknown = self.findings[Finding.UNKNOWN]
+                        self._try(point, sampler, seconds * 0.9, True)
+                        if essential and self.findings[Finding.UNKNOWN] > unknown:
+                            self.doubt = point
 
     def _try(self, point: Point, sampler: Sampler, seconds: float, extreme: bool) -> None:
         key = tuple(point[symbol] for symbol in sampler.symbols if symbol in self._symbols)
@@ -129,7 +141,8 @@ class Trial:
             result = compare(self.statement, point)
         if limit.spent:
             result = Comparison(Finding.UNKNOWN, reason="evaluating it took too long")
-        self._seen.add(key)
+        if result.finding is not Finding.UNKNOWN:
+            self._seen.add(key)
         self.findings[result.finding] += 1
         if result.finding is Finding.DIFFER and not result.rigorous and self.agreements and is_remote(point):
             self.doubt = point  # estimates are least reliable at extreme scales
@@ -143,8 +156,14 @@ class Trial:
             self._gaps += result.finding is Finding.UNKNOWN and not extreme
             self.reason = self.reason or result.reason
 
-    def _special_regions(self) -> Iterator[sp.Basic]:
-        """Both sides of every case distinction and branch point, and the boundary between them."""
+    def _special_regions(self) -> Iterator[tuple[sp.Basic, bool]]:
+        """The domain's closed edges (True), then each side of every case distinction and branch point."""
+        closed = [c.lhs - c.rhs for c in self.domain.conditions if isinstance(c, sp.Le | sp.Ge)]
+        closed += [
+            s for s in self.sampler.free if (s.is_nonnegative or s.is_nonpositive) and s.is_zero is None
+        ]
+        for edge in [e for e in closed if e.free_symbols & self._symbols][:_MOST_REGIONS]:
+            yield relation(edge, "=="), not edge.is_integer
         statement = self.statement
         edges = [r.lhs - r.rhs for p in statement.atoms(sp.Piecewise) for r in p.atoms(Relational)]
         edges += [f.args[0] for f in statement.atoms(sp.Abs, sp.sign, sp.Heaviside, sp.log)]
@@ -158,7 +177,7 @@ class Trial:
         ]
         for edge in usable[:_MOST_REGIONS]:
             for op in ("<", ">", "=="):
-                yield relation(edge, op)
+                yield relation(edge, op), False
 
     def refutation(self, seconds: float) -> Verdict:
         """The verdict for the witness that was found, made as simple as `seconds` allow."""

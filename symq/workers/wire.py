@@ -25,8 +25,11 @@ def _operation(cls: Any, args: tuple[Any, ...], commutative: bool) -> Any:
     return node
 
 
-def _unevaluated(cls: Any, args: tuple[Any, ...]) -> Any:
-    return cls(*args, evaluate=False)
+def _call(cls: Any, args: tuple[Any, ...]) -> Any:
+    node = sp.Basic.__new__(cls, *args)
+    if isinstance(node, sp.Function):
+        node.nargs = cls.nargs
+    return node
 
 
 def _undefined(name: str, assumptions: dict[str, Any]) -> Any:
@@ -42,7 +45,7 @@ class _Pickler(cloudpickle.Pickler):
             return _undefined, (obj.__name__, obj._kwargs)
         plain = isinstance(obj, sp.Function) and not isinstance(obj, AppliedUndef | sp.hyper | sp.meijerg)
         if isinstance(obj, Relational) or (plain and cls.__module__.startswith("sympy.")):
-            return _unevaluated, (cls, obj.args)
+            return _call, (cls, obj.args)
         return super().reducer_override(obj)
 
 

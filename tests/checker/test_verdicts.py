@@ -38,7 +38,7 @@ from sympy import (
 
 import symq
 from symq import workers
-from symq.decide import dispatch
+from symq.decide import proof
 from symq.decide.claim import as_statement
 from symq.decide.problem import prepare
 from symq.decide.terms import Trail
@@ -90,6 +90,7 @@ TRUE = {
     "mean of a maximum": (Integral(1 - (1 - exp(-t)) ** K, (t, 0, oo)), harmonic(K), []),
     "removable singularity": (Limit((z - 1) / (z - exp(lam * (z - 1))), z, 1), 1 / (1 - lam), []),
     "cancelling limits": (Limit((1 - (1 - exp(-t)) ** K) * exp(t), t, oo), K, []),
+    "uniform law, undefined on no points": (Sum(1 / n, (k, 1, n)), 1, []),
     "limit in a product": (a * Limit(sin(x) / x, x, 0), a, []),
     "larger rate": (Limit((a * exp(-a * x) + b * exp(-b * x)) * exp(b * x), x, oo), b, [a > b]),
     "tiny first terms": (Sum(binomial(200, k) / 2**200, (k, 0, 200)), 1, []),
@@ -124,6 +125,9 @@ FALSE = {
     "irrational counterexample": (Ne(x**2, 2), None, []),
     "sign of a divisor": (x / y < 1, x < y, []),
     "narrow domain": (x**2, 1000 * x, [x > 1000, x < Rational(1000001, 1000)]),
+    "closed edge": (Integral(sin(c * x) / x, (x, 0, oo)), pi / 2, [c >= 0]),
+    "opposite frequencies": (Integral(cos(m * x) * cos(k * x), (x, 0, 2 * pi)), 0, [Ne(m, k)]),
+    "one frequency": (Integral(sin(K * x) * sin(10 * x), (x, 0, pi)), 0, []),
     "infinite mean": (Integral((1 - exp(-t)) ** 2, (t, 0, oo)), Rational(3, 2), []),
 }
 
@@ -168,6 +172,9 @@ DEGENERATE = {
     "substitution of an integer": (sp.Subs(Integral(cos(x * y), (y, 0, 2 * pi)), x, K - 1), 0, []),
     "strict inequality": (Sum(a**k, (k, 0, K)) < K + 1, None, [a <= 1]),
     "derivative at an assumed value": (Derivative(Sum(z**k, (k, 0, n)), z), 0, [Eq(z, 1)]),
+    "Cauchy law of scale 0": (Integral(r / (r**2 + x**2), (x, 0, oo)), pi / 2, []),
+    "arcsine law on no interval": (Integral(1 / sqrt(r**2 - x**2), (x, 0, r)), pi / 2, []),
+    "slope at a kink": (sp.Subs(Derivative(Max(x, 0), x), x, 0), sp.S.Half, []),
     "power at 0": (r ** (K + 1) + r ** (K + 2) > 0, None, []),
     "reciprocal of a divergent integral": (1 / Integral(1 / x, (x, 0, 1)), 0, []),
 }
@@ -177,7 +184,7 @@ DEGENERATE = {
 def test_a_claim_that_fails_for_one_value_has_no_exact_proof(name):
     def exact_methods_alone(lhs, rhs, assume):
         problem = prepare(as_statement(lhs, rhs), tuple(assume))
-        return dispatch._prove(problem.statement, problem.defined, Trail())
+        return proof.prove(problem.statement, problem.defined, Trail())
 
     assert workers.run(exact_methods_alone, DEGENERATE[name], 60) is None
 

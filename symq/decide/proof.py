@@ -1,0 +1,65 @@
+"""A proof by the exact methods, held against the points that were tried."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symq import workers
+from symq.decide import identities, inequalities
+from symq.decide.calculus import all_converge, closed_form
+from symq.decide.comparison import Finding
+from symq.decide.domain import BINDERS, Domain
+from symq.decide.problem import Problem, on_sides
+from symq.decide.shortfall import infinite_side
+from symq.decide.terms import Trail, Unknown
+from symq.decide.trial import Trial
+from symq.errors import SymqError
+from symq.verdict import Status, Verdict
+
+
+def exactly(problem: Problem, trial: Trial, trail: Trail, seconds: float) -> Verdict | None:
+    """A verdict by exact reasoning, if there is one and the points tried do not speak against it."""
+    method = None
+    with workers.budget(seconds, trial.deadline):
+        try:
+            method = prove(problem.statement, problem.defined, trail)
+        except identities.Infinite as infinite:
+            return None if trail.trusted else infinite_side(infinite.values, trial, trail)
+        except (SymqError, MemoryError):
+            raise
+        except Exception:  # a method that breaks on an odd expression has proved nothing
+            return None
+    if method is None:
+        return None
+    if not trail.may_trust:
+        trial.look_at_degenerate_integers(seconds / 4)
+    if trial.is_certainly_false:
+        return None
+    if trial.against or (trial.divergence is not None and "infinite" not in method):
+        conflict = f"{method} says that it holds, but numerical evaluation disagrees; please report this"
+        return Verdict(Status.UNDECIDED, "conflicting evidence", explanation=conflict)
+    nowhere_defined = trial.findings[Finding.UNDEFINED] and not trial.agreements
+    if not trial.has_point or (nowhere_defined and "infinite" not in method):
+        return None
+    steps = dict.fromkeys([*trail.steps, method])
+    trusted = f", trusting SymPy's {' and '.join(dict.fromkeys(trail.trusted))}" if trail.trusted else ""
+    checked = f" ({trial.evidence().method})" if trail.trusted else ""
+    return Verdict(Status.PROVED, ", ".join(steps) + trusted + checked)
+
+
+def prove(statement: sp.Basic, domain: Domain, trail: Trail) -> str | None:
+    if domain.is_empty:
+        return None
+    if isinstance(statement, sp.Eq):
+        method = identities.prove(statement.lhs, statement.rhs, domain, trail)
+        real = (
+            not statement.has(*BINDERS) and not trail.may_trust and all(map(domain.is_real, statement.args))
+        )
+        return method or ("z3" if real and statement.free_symbols and domain.entails(statement) else None)
+    if not isinstance(statement, sp.Le | sp.Ge):  # continuity does not carry a strict relation
+        domain = domain.fixing(statement.free_symbols)
+    try:
+        statement = on_sides(statement, lambda side: closed_form(side, domain, trail))
+    except Unknown:
+        return None
+    return inequalities.prove(statement, domain) if all_converge(statement, domain) else None
