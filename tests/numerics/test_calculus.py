@@ -140,6 +140,21 @@ def test_no_value_is_given_and_no_divergence_claimed_where_neither_is_shown(expr
     assert not isinstance(caught.value, Divergent)
 
 
+@pytest.mark.parametrize(
+    "expr",
+    [
+        Integral(sp.tan(x), (x, 0, pi)),
+        Integral(1 + sp.cot(x), (x, -1, 1)),
+        Integral(y / cos(x), (x, 0, pi), (y, 0, 1)),
+        Integral(y / cos(x), (y, 0, 1), (x, 0, pi)),
+    ],
+    ids=str,
+)
+def test_a_pole_in_the_middle_of_the_range_does_not_give_its_principal_value(expr):
+    with pytest.raises(EvaluationError):
+        enclose(expr, prec=64)
+
+
 def test_sympy_can_differentiate_a_root_and_take_its_value():
     root = ImplicitRoot(x**2 - s, x, 0, oo)
     assert float(root.diff(s).subs(s, 4).evalf()) == pytest.approx(0.25, rel=1e-14)

@@ -62,7 +62,7 @@ def resolved(
 def _refined(
     compute: Callable[[Scope], acb], given: dict[Node, Any], bits: int, negligible: Any, most: int
 ) -> tuple[acb, bool]:
-    prec, most = bits + 16, max(most, 4 * bits)
+    prec, most = max(64, bits + 16), max(most, 4 * bits)
     failure: EvaluationError = Imprecise("")
     while True:
         scope, shortfall = Scope(given, Run(3_000_000)), prec

@@ -59,8 +59,14 @@ def _mapped(mapping: Map, t: float, prec: int) -> tuple[arb, arb]:
 
 @functools.lru_cache(maxsize=32)
 def _gauss_rule(count: int, prec: int) -> list[tuple[arb, arb]]:
+    count += count % 2  # no node in the middle, where a pole is likeliest
     with ctx.workprec(prec):
         return [arb.legendre_p_root(count, j, weight=True) for j in range(count)]
+
+
+def _off_centre(low: arb, high: arb) -> arb:
+    """Symmetric rules all agree on the principal value at a pole in the middle, so cuts avoid the middle."""
+    return (low + (high - low) * 0.4721359549995794).mid()
 
 
 class Integrand:
@@ -72,6 +78,7 @@ class Integrand:
         self.costly = is_costly(body, x)
         self.nested = self.costly or scope.run.integrals > 1
         self.goal = goal_bits()
+        self.cancelled = False  # whether the integrand was seen to change its sign or phase
         self.noise = arb(0)  # of an integrand that cannot be told from zero
 
     @property
@@ -143,27 +150,32 @@ class Integrand:
     def _gauss_on(self, low: arb, high: arb, count: int) -> acb:
         middle, half = (low + high) / 2, (high - low) / 2
         terms = [self.at((middle + half * t).mid(), half * w) for t, w in _gauss_rule(count, ctx.prec)]
-        self.scale = self.scale.max(sum(term.abs_lower() for term in terms).lower())
-        return sum(terms, acb(0))
+        total, mass = sum(terms, acb(0)), sum(term.abs_lower() for term in terms).lower()
+        self.scale = self.scale.max(mass)
+        self.cancelled |= bool(size(total) < mass * (1 - two_to(-self.goal)))
+        return total
 
     def rising_gauss(self, low: arb, high: arb) -> acb | None:
         """Rules of rising degree on the whole interval, which is cheapest for a smooth integrand."""
         if self.layers(low, high - low) or self.layers(high, low - high):
             return None
-        previous = self._gauss_on(low, high, 5)
-        for count in (8, self.goal // 6, self.goal // 4, self.goal // 3, self.goal // 2):
+        previous = self._gauss_on(low, high, 6)
+        for count in (10, *(12 + self.goal * sixteenths // 16 for sixteenths in (1, 3, 5, 8))):
             total = self._gauss_on(low, high, count)
             gap = (total - previous).abs_lower()
+            if gap <= self.tolerance and self.cancelled:
+                cut = _off_centre(low, high)
+                gap = (self._gauss_on(low, cut, count) + self._gauss_on(cut, high, count) - total).abs_lower()
             if gap <= self.tolerance:
                 self.scope.run.rigorous = False
                 return widened(total, 4 * self.tolerance, is_real(total))
-            if count > self.goal // 6 and gap > self.scale * two_to(-self.goal // 3):
+            if count > 12 + self.goal // 8 and gap > self.scale * two_to(-self.goal // 3):
                 break
             previous = total
         return None
 
-    def gauss(self, cuts: list[arb], most: int = 400) -> acb:
-        """Halve the worst interval until the rule on each agrees with the rule on its halves."""
+    def gauss(self, cuts: list[arb]) -> acb:
+        """Split the worst interval until the rule on each agrees with the rule on its two parts."""
         points = cuts[:1]
         for a, b in itertools.pairwise(cuts):
             points += [*reversed(self.layers(a, b - a)), *self.layers(b, a - b), b]
@@ -172,12 +184,12 @@ class Integrand:
             return self._gauss_on(low, high, self.goal // 5 + 6)
 
         def piece(low: arb, high: arb, whole: acb) -> tuple[arb, list[tuple[arb, arb, acb]]]:
-            middle = ((low + high) / 2).mid()
+            middle = _off_centre(low, high)
             left, right = apply(low, middle), apply(middle, high)
             return (left + right - whole).abs_lower(), [(low, middle, left), (middle, high, right)]
 
         pieces = [piece(a, b, apply(a, b)) for a, b in itertools.pairwise(points)]
-        for _ in range(most):
+        for _ in range(40 if self.costly else 400):
             pieces.sort(key=lambda entry: entry[0])
             error = sum(entry[0] for entry in pieces)
             if error <= self.tolerance:
