@@ -15,6 +15,7 @@ from symq.decide import integrals, sums
 from symq.decide.continuity import is_continuous
 from symq.decide.domain import BINDERS, Domain
 from symq.decide.limits import limit
+from symq.decide.orders import nth_derivative
 from symq.decide.terms import Trail, Unknown, divisors
 from symq.roots import Root
 
@@ -68,7 +69,7 @@ def all_converge(expr: sp.Basic, domain: Domain) -> bool:
     if not expr.has(*BINDERS):
         return True
     if isinstance(expr, sp.Piecewise):
-        return all(all_converge(case, part) for case, part in _with_domains(expr, domain))
+        return all(all_converge(case, part) for case, part in with_domains(expr, domain))
     if not isinstance(expr, BINDERS):
         return all(all_converge(part, domain) for part in expr.args)
     if isinstance(expr, sp.Limit) or len(expr.limits[-1]) != 3:
@@ -121,11 +122,11 @@ def _ranged(binder: sp.Expr, domain: Domain, trail: Trail) -> sp.Expr:
 
 
 def _cases(expr: sp.Piecewise, domain: Domain, trail: Trail) -> sp.Expr:
-    cases = [(closed_form(case.expr, part, trail), case.cond) for case, part in _with_domains(expr, domain)]
+    cases = [(closed_form(case.expr, part, trail), case.cond) for case, part in with_domains(expr, domain)]
     return sp.Piecewise(*cases, evaluate=False)
 
 
-def _with_domains(expr: sp.Piecewise, domain: Domain) -> Iterator[tuple[sp.Tuple, Domain]]:
+def with_domains(expr: sp.Piecewise, domain: Domain) -> Iterator[tuple[sp.Tuple, Domain]]:
     """Each case, with the part of the domain in which it is the one taken."""
     for case in expr.args:
         yield case, domain.given(case.cond)
@@ -156,9 +157,13 @@ def _near(x: sp.Symbol, point: sp.Expr, side: str, domain: Domain) -> Domain:
 def _derivative(expr: sp.Derivative, domain: Domain, trail: Trail) -> sp.Expr:
     domain = domain.around([x for x, _ in expr.variable_count])
     body = closed_form(expr.expr, domain, trail)
-    for x, count in expr.variable_count:
+    for i, (x, count) in enumerate(expr.variable_count):
         if not count.is_Integer:
-            return sp.Derivative(body, *expr.variable_count[expr.variable_count.index((x, count)) :])
+            try:
+                body = nth_derivative(body, x, count, domain)
+            except Unknown:
+                return sp.Derivative(body, *expr.variable_count[i:])
+            continue
         for _ in range(int(count)):
             body = differentiate(body, x, domain)
     return body

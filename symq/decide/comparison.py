@@ -59,6 +59,8 @@ def compare(statement: sp.Basic, point: Point) -> Comparison:
         except EvaluationError as error:
             if result.finding is Finding.AGREE:
                 return result
+            if any(d.xreplace(point) == 0 for side in statement.args for d in divisors(side)):
+                return Comparison(Finding.UNDEFINED, reason="a side divides by zero")
             kinds = (
                 (Divergent, Finding.DIVERGENT),
                 (Undefined, Finding.UNDEFINED),

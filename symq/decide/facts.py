@@ -145,6 +145,10 @@ def _log(encoder: Encoder, u: Term) -> Term:
     value = encoder.fresh()
     positive = u if encoder.shows(u > 0) else z3.If(u > 0, u, 1.0)
     encoder.known.append(z3.Or(positive == 1, z3.And(value < positive - 1, value * positive > positive - 1)))
+    for x, y in [(x, y) for name, x, y in encoder.calls if name == "log"][:2]:
+        # Each logarithm lies below the other's tangent.
+        encoder.known += [(value - y) * x <= positive - x, (y - value) * positive <= x - positive]
+    encoder.calls.append(("log", positive, value))
     _rising(encoder, "exp", value, positive, (0, 1))
     encoder.divisors.append(u != 0)
     return value

@@ -199,8 +199,22 @@ class Field(Exponentials):
             arguments = [self.element(body.xreplace({variable: x}))]
         finally:
             self._depth -= 1
-        arguments += [self.element(end) for end in ends if not end.is_infinite]
-        return self.call((expr.func, *(end if end.is_infinite else None for end in ends)), arguments, expr)
+        on_a_line = x.is_integer and isinstance(expr, sp.Sum) and (ends[1].is_integer or ends[1].is_infinite)
+        on_a_line = on_a_line or (
+            isinstance(expr, sp.Integral) and all(e.is_infinite or self.domain.is_real(e) for e in ends)
+        )
+
+        def generator(meaning: sp.Expr, *ends: sp.Expr) -> sp.Expr:
+            finite = [self.element(end) for end in ends if not end.is_infinite]
+            return self.call(
+                (expr.func, *(end if end.is_infinite else None for end in ends)), arguments + finite, meaning
+            )
+
+        if not on_a_line:
+            return generator(expr, *ends)
+        # A difference of two values of an unknown primitive, so that adjacent ranges add up.
+        low, high = ends[0] - (1 if isinstance(expr, sp.Sum) else 0), ends[1]
+        return generator(sp.Dummy(), high) - generator(sp.Dummy(), low)
 
 
 def _partial_derivative(expr: sp.Expr) -> tuple[Any, tuple[int, ...], list[sp.Expr]] | None:

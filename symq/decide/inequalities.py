@@ -37,7 +37,7 @@ def prove(statement: sp.Basic, domain: Domain) -> str | None:
         if all(methods):
             return "; ".join(dict.fromkeys(map(str, methods)))
     if isinstance(statement, INEQUALITIES) and all(map(domain.is_real, statement.args)):
-        if method := _positive(
+        if method := _by_logarithms(statement, domain) or _positive(
             statement.gts - statement.lts, statement.rel_op in "<>", domain, _MOST_DERIVATIVES
         ):
             return method
@@ -65,11 +65,44 @@ def _positive(f: sp.Expr, strict: bool, domain: Domain, depth: int) -> str | Non
         if defined and domain.shows(simplest, op):
             return "exact algebra, with z3"
     for x in sorted(f.free_symbols, key=str) if depth else ():
+        if x.is_integer and depth == _MOST_DERIVATIVES and _rises_by_steps(f, x, strict, domain):
+            return f"induction on {x.name}, with z3"
         for anchor in _anchors(x, domain) if domain.is_real(x) else ():
             with suppress(Unknown):
                 if _rises_from(f, x, anchor, strict, domain, depth):
                     return f"monotonicity in {x.name}, with z3"
     return None
+
+
+def _by_logarithms(statement: sp.Basic, domain: Domain) -> str | None:
+    """Compare the logarithms of positive sides that are products of powers."""
+    sides = statement.gts, statement.lts
+    if any(side.is_Add for side in sides) or all(p.exp.is_Rational for p in statement.atoms(sp.Pow)):
+        return None
+    with suppress(*OBSTACLES):
+        if all(domain.shows(side, ">") for side in sides):
+            gap = Field(domain, sides).simplest(sp.log(sides[0]) - sp.log(sides[1]))
+            defined = all(
+                domain.shows(d, "!=") for d in [*divisors(gap), *(u.args[0] for u in gap.atoms(sp.log))]
+            )
+            return _positive(gap, statement.rel_op in "<>", domain, 1) if defined else None
+    return None
+
+
+def _rises_by_steps(f: sp.Expr, n: sp.Symbol, strict: bool, domain: Domain) -> bool:
+    """Whether f is positive at the least n, and never falls from one n to the next."""
+    start = next((n0 for n0 in (3, 2, 1, 0) if domain.shows(n, ">=", n0)), None)
+    if start is None:
+        return False
+    m = sp.Dummy(n.name, integer=True, nonnegative=True)
+    free, g = domain.without(n), f.subs(n, m + start)
+    if not all(free.shows(d, "!=") for d in divisors(g)) or not free.is_real(g):
+        return False
+    with suppress(*OBSTACLES):
+        step = Field(free, [g]).simplest(g.subs(m, m + 1) - g)
+        if all(free.shows(d, "!=") for d in divisors(step)) and _positive(g.subs(m, 0), strict, free, 0):
+            return bool(_positive(step, False, free, 1))
+    return False
 
 
 def _anchors(x: sp.Symbol, domain: Domain) -> list[sp.Expr]:

@@ -95,8 +95,17 @@ def has_functional_equation(statement: sp.Basic, domain: Domain) -> bool:
 
     assumed = set().union(*map(uses, domain.conditions))
     for condition in domain.conditions:
-        if isinstance(condition, sp.Eq) and len(uses(condition)) > 1:
+        arguments = set().union(*(use.free_symbols for use in uses(condition)))
+        # Eq(A(tau), tau) names one point; Eq(f(x), x**2) and f(k) >= 0 with k not in the claim do not.
+        formula = isinstance(condition, sp.Eq) and any(
+            side.free_symbols & arguments and not (side.is_Symbol or uses(side)) for side in condition.args
+        )
+        relates = isinstance(condition, sp.Eq) and len(uses(condition)) > 1
+        if formula or relates or (arguments and not arguments & statement.free_symbols):
             functions = {call.func for call in condition.atoms(AppliedUndef)}
-            if any(use.has(*functions) for use in uses(statement) - assumed):
+            calls = statement.atoms(AppliedUndef, sp.Derivative, sp.Subs)
+            if any(
+                c.has(*functions) for c in (calls - assumed if arguments & statement.free_symbols else calls)
+            ):
                 return True
     return False

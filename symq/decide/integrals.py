@@ -20,10 +20,10 @@ from symq.decide.continuity import is_continuous
 from symq.decide.domain import BINDERS, Domain, both, either, relation
 from symq.decide.growth import limit_at_infinity
 from symq.decide.limits import limit
-from symq.decide.terms import Trail, Unknown, divisors, generic, polynomial, terms
+from symq.decide.pieces import break_points, innermost_cases, settled
+from symq.decide.terms import Trail, Unknown, divisors, generic, terms
 
 _QUICK_SECONDS, _SLOW_SECONDS = 0.4, 1.5
-_CASES = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.sign)
 
 
 def between(x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, op: str = "<") -> Domain:
@@ -55,8 +55,8 @@ def integral(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Doma
         return sp.S.Zero
     if x.is_real and not is_ordered(low, high, domain) and is_ordered(high, low, domain):
         return -integral(f, x, high, low, domain, trail)
-    if any(part.has(x) for part in f.atoms(*_CASES)):
-        return _in_pieces(f, x, low, high, domain, trail)
+    if (part := innermost_cases(f, x)) is not None:
+        return _in_pieces(f, part, x, low, high, domain, trail)
     with suppress(Unknown):
         value = sp.Add(
             *(
@@ -151,55 +151,22 @@ def _by_sympy(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Dom
 
 
 def _in_pieces(
-    f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
+    f: sp.Expr, part: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
 ) -> sp.Expr:
     """Cut the range where a case changes, until one case holds on each piece."""
     if not x.is_real or not is_ordered(low, high, domain):
         raise Unknown
     inside = between(x, low, high, domain)
-    part = min(
-        (p for p in f.atoms(*_CASES) if p.has(x)), key=lambda p: (sp.count_ops(p), sp.default_sort_key(p))
-    )
-    cases = _branches(part, inside)
-    for value, condition in cases:
-        if inside.entails(condition):
-            return integral(f.xreplace({part: value}), x, low, high, domain, trail)
-        if not inside.entails(sp.Not(condition, evaluate=False)):
-            break
-    for boundary in sp.ordered(
-        r.lhs - r.rhs for _, c in cases for r in c.atoms(sp.core.relational.Relational)
-    ):
-        with suppress(Unknown, ValueError):
-            offset, slope = polynomial(boundary, x, most=1)
-            if not domain.shows(slope, "!="):
-                continue
-            point = -offset / slope
-            if (
-                point not in (low, high)
-                and is_ordered(low, point, domain)
-                and is_ordered(point, high, domain)
-            ):
-                if not inside.shows(x, "!=", point):
-                    return integral(f, x, low, point, domain, trail) + integral(
-                        f, x, point, high, domain, trail
-                    )
+    if (value := settled(part, inside)) is not None:
+        return integral(f.xreplace({part: value}), x, low, high, domain, trail)
+    for point in break_points(part, x, domain):
+        if (
+            is_ordered(low, point, domain)
+            and is_ordered(point, high, domain)
+            and not inside.shows(x, "!=", point)
+        ):
+            return sp.Add(*(integral(f, x, a, b, domain, trail) for a, b in ((low, point), (point, high))))
     raise Unknown
-
-
-def _branches(part: sp.Expr, domain: Domain) -> list[tuple[sp.Expr, sp.Basic]]:
-    if isinstance(part, sp.Piecewise):
-        return [tuple(case) for case in part.args]
-    u = part.args[0]
-    if isinstance(part, sp.Max | sp.Min):
-        op = ">=" if isinstance(part, sp.Max) else "<="
-        return [(a, both(*(relation(a, op, b) for b in part.args if b != a))) for a in part.args]
-    above, below = (
-        (u, -u)
-        if isinstance(part, sp.Abs)
-        else (sp.S.One, -sp.S.One if isinstance(part, sp.sign) else sp.S.Zero)
-    )
-    strict = "" if not isinstance(part, sp.Abs) else "="
-    return [(above, relation(u, ">" + strict)), (below, relation(u, "<" + strict))]
 
 
 def converges(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain) -> bool:

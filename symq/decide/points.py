@@ -342,6 +342,8 @@ def _holds(condition: sp.Basic, point: Point) -> bool | None:
 def _met(condition: sp.Basic, point: Point) -> bool | None:
     """The condition's truth. An equation that was solved exactly need only be defined, and not be false."""
     answer = truth(condition, point)
+    if answer is None and isinstance(condition, sp.Le | sp.Ge):
+        return is_evidently_zero((condition.lhs - condition.rhs).xreplace(point)) or None
     if answer is None and isinstance(condition, sp.Eq):
         try:
             return bool(abs(enclose(condition.lhs - condition.rhs, point, 256).value) < 2.0**-180)

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symq import workers
 from symq.decide import identities, inequalities
-from symq.decide.calculus import all_converge, closed_form
+from symq.decide.calculus import all_converge, closed_form, with_domains
 from symq.decide.comparison import Finding
 from symq.decide.domain import BINDERS, Domain
 from symq.decide.problem import Problem, on_sides
@@ -50,6 +50,14 @@ def exactly(problem: Problem, trial: Trial, trail: Trail, seconds: float) -> Ver
 def prove(statement: sp.Basic, domain: Domain, trail: Trail) -> str | None:
     if domain.is_empty:
         return None
+    if isinstance(statement, sp.Eq) and (cases := _outer_cases(statement, domain)):
+        try:
+            methods = [prove(claim, part, trail) for claim, part in cases]
+        except identities.Infinite:
+            return None
+        finally:
+            trail.closed = None  # it would belong to one case only
+        return methods[0] if all(methods) else None
     if isinstance(statement, sp.Eq):
         method = identities.prove(statement.lhs, statement.rhs, domain, trail)
         real = (
@@ -63,3 +71,14 @@ def prove(statement: sp.Basic, domain: Domain, trail: Trail) -> str | None:
     except Unknown:
         return None
     return inequalities.prove(statement, domain) if all_converge(statement, domain) else None
+
+
+def _outer_cases(statement: sp.Eq, domain: Domain) -> list[tuple[sp.Eq, Domain]]:
+    """A sum or integral claimed to be a Piecewise, case by case: its closed form may need the case."""
+    for side, other in (statement.args, statement.args[::-1]):
+        if isinstance(side, sp.Piecewise) and other.has(*BINDERS) and not other.has(sp.Piecewise):
+            cases = [
+                (sp.Eq(other, case.expr, evaluate=False), part) for case, part in with_domains(side, domain)
+            ]
+            return [(claim, part) for claim, part in cases if not part.is_empty]
+    return []

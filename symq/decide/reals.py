@@ -17,6 +17,7 @@ import sympy as sp
 import z3
 from sympy.core.relational import Relational
 
+from symq import workers
 from symq.decide import facts
 from symq.decide.rational import Ring, TooLarge
 
@@ -68,7 +69,8 @@ class Encoder:
             solver = z3.Solver(ctx=context)
         else:
             solver = z3.SolverFor("QF_NRA", ctx=context) if context else _NLSAT.solver()
-        solver.set(rlimit=effort, timeout=max(1000, effort // 2000))
+        seconds = 1.0 if effort <= QUICK else min(effort / 2e6, workers.remaining() + 0.02)
+        solver.set(rlimit=effort, timeout=int(1000 * seconds))
         formula = z3.And(*self.known, *extra)
         solver.add(formula.translate(context) if context else formula)
         return solver.check(), solver

@@ -28,7 +28,7 @@ def look_for_weak_spots(problem: Problem, trial: Trial, trail: Trail, seconds: f
     for divisor in list(dict.fromkeys(suspects))[:4]:
         trial.look_where(relation(divisor, "=="), seconds / 16)
     for need in trail.needs[:2]:
-        trial.look_where(sp.Not(need), seconds / 10)
+        trial.look_where(sp.Not(need), seconds / 10, essential=True)
 
 
 def in_closed_form(problem: Problem, direct: Trial, trail: Trail, seconds: float) -> Verdict | None:
@@ -54,10 +54,10 @@ def refuted(problem: Problem, trial: Trial, seconds: float, offer: Callable[[Ver
     """The verdict for the trial's witness. It is offered before the search for an explanation."""
     if problem.rounded and (doubt := within_rounding(trial)) is not None:
         return doubt
-    verdict = trial.refutation(min(seconds / 6, 1.5))
+    verdict = trial.refutation(min(seconds / 6, 4.0))
     offer(verdict)
     if isinstance(problem.statement, sp.Eq):
-        with workers.budget(min(seconds / 6, 1.0), trial.deadline), suppress(Exception):
+        with workers.budget(min(seconds / 6, 4.0), trial.deadline), suppress(Exception):
             return replace(
                 verdict, explanation=explain(problem.statement.lhs, problem.statement.rhs, problem.domain)
             )

@@ -18,6 +18,7 @@ from symq.decide.algebra import is_zero
 from symq.decide.domain import Domain, real_part, relation
 from symq.decide.elementary import off_cut
 from symq.decide.field import OBSTACLES, Field
+from symq.decide.pieces import innermost_cases
 from symq.decide.terms import Trail, Unknown, generic, polynomial
 
 _MOST_SHIFT = 12
@@ -43,9 +44,7 @@ def read_term(
         sp.Mul.make_args(term), lambda f: bool(f.has(k) and f.is_polynomial(k)), binary=True
     )
     u = sp.Mul(*rest)
-    if any(
-        part.has(k) for part in u.atoms(sp.Piecewise, sp.floor, sp.Abs, sp.Max, sp.Min, sp.KroneckerDelta)
-    ):
+    if innermost_cases(u, k) is not None:
         raise Unknown
     ratio = Ratio(sp.S.One, [], [])
     for factor in rest:
@@ -152,6 +151,8 @@ def require_convergence(ratio: Ratio, degree: int, domain: Domain, trail: Trail)
         domain.shows(decay, ">", 1) or (domain.shows(decay, ">") and domain.shows(ratio.z, "!=", 1))
     ):
         return
+    if size == 1:
+        trail.require(relation(decay, ">", 1 if ratio.z == 1 else 0), domain)
     trail.require(relation(size, "<", 1), domain)
 
 

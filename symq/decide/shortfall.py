@@ -20,7 +20,7 @@ def undecided(trial: Trial, trail: Trail) -> Verdict:
 
 
 def _reason(trial: Trial, trail: Trail) -> str:
-    needs = " and ".join(dict.fromkeys(map(str, trail.needs)))
+    needs = " and ".join(dict.fromkeys(str(need) for need in trail.needs if need.free_symbols))
     if trial.divergence is not None or (needs and trial.has_point):
         place = f"it diverges at {_text(trial.divergence)}" if trial.divergence else "it may diverge"
         if needs:
@@ -31,7 +31,7 @@ def _reason(trial: Trial, trail: Trail) -> str:
             else "a sum, integral or limit does not converge"
         )
     if trial.doubt:
-        return f"it holds at ordinary points, but may fail at {_text(trial.doubt)}"
+        return f"it held at {trial.agreements} points, but may fail or not converge at {_text(trial.doubt)}"
     if trial.instances is None or trial.instances.functions:
         return "no proof was found, and a claim about undefined functions cannot be tested at points"
     if not trial.has_point:

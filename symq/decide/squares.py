@@ -28,7 +28,7 @@ def _is_principal_root(value: sp.Expr, field: Field) -> bool:
 
 
 def vanishes_by_conjugates(field: Field, element: sp.Expr, depth: int = 3) -> bool:
-    """Whether the numerator is a + b t for a root t >= 0, with a^2 = b^2 t^2 and a b <= 0."""
+    """Whether the numerator is a + b t for a root t >= 0 and a real b, with a^2 = b^2 t^2 and a b <= 0."""
     roots = [g for g in field.relations if g in field.exponents and element.has(g)]
     if not roots or not depth:
         return False
@@ -42,6 +42,8 @@ def vanishes_by_conjugates(field: Field, element: sp.Expr, depth: int = 3) -> bo
     if not (field.is_zero(norm) or vanishes_by_conjugates(field, field.normal(norm), depth - 1)):
         return False
     domain = field.domain
+    if not domain.is_real(field.meaning(b)):
+        return False
     return domain.sign(field.meaning(sp.sqrt(root))) > 0 and domain.shows(
         field.meaning(a) * field.meaning(b), "<="
     )

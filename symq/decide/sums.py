@@ -13,6 +13,7 @@ from symq.decide.domain import BINDERS, Domain, relation
 from symq.decide.elementary import off_cut
 from symq.decide.forms import prepared
 from symq.decide.growth import limit_at_infinity
+from symq.decide.pieces import break_points, innermost_cases, settled
 from symq.decide.series import hypergeometric_sum, read_term, require_convergence
 from symq.decide.terms import Trail, Unknown, divisors, generic, polynomial, terms
 
@@ -53,6 +54,8 @@ def summation(
         return left + (summation(term, k, sp.S.Zero, high, domain, trail) if high is sp.oo else 0)
     if term == 0:
         return term
+    if (part := innermost_cases(term, k)) is not None:
+        return _in_pieces(term, part, k, low, high, domain, trail)
     if high is sp.oo:
         with suppress(Unknown):
             return _partial_fractions(term, k, low, domain, trail)
@@ -69,6 +72,21 @@ def summation(
     with suppress(Unknown):
         return _telescoped(term, k, low, high, domain, trail)
     return _by_sympy(term, k, low, high, domain, trail)
+
+
+def _in_pieces(
+    term: sp.Expr, part: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain, trail: Trail
+) -> sp.Expr:
+    """Cut the range where a case changes, until one case holds on each piece."""
+    inside = over(k, low, high, domain)
+    if (value := settled(part, inside)) is not None:
+        return summation(term.xreplace({part: value}), k, low, high, domain, trail)
+    for last in (point + shift for point in break_points(part, k, domain) for shift in (-1, 0)):
+        ranges = (low, last), (last + 1, high)
+        is_inside = not inside.shows(k, "<=", last) and not inside.shows(k, ">", last)
+        if is_inside and all(is_upward(a, b, domain) for a, b in ranges):
+            return sp.Add(*(summation(term, k, a, b, domain, trail) for a, b in ranges))
+    raise Unknown
 
 
 def _series(

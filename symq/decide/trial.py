@@ -46,6 +46,7 @@ class Trial:
             if instances.functions
             else domain
         )
+        self._is_endless = any(binder.has(sp.oo, -sp.oo) for binder in statement.atoms(*BINDERS))
         self._coefficients = instances.coefficients
         self.sampler = Sampler(self.domain, self._symbols, self._coefficients)
         self._seen: set[tuple[sp.Expr, ...]] = set()
@@ -153,7 +154,10 @@ class Trial:
         elif result.finding is Finding.DIVERGENT and self.divergence is None:
             self.divergence = {symbol: value for symbol, value in point.items() if symbol in self._symbols}
         elif result.finding is not Finding.AGREE:
-            self._gaps += result.finding is Finding.UNKNOWN and not extreme
+            if result.finding is Finding.UNKNOWN and not extreme:
+                self._gaps += 1
+                if self._is_endless and not limit.spent:
+                    self.doubt = point  # no value for an ordinary point suggests divergence
             self.reason = self.reason or result.reason
 
     def _special_regions(self) -> Iterator[tuple[sp.Basic, bool]]:

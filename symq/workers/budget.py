@@ -46,6 +46,12 @@ def _tick(signum: int, frame: Any) -> None:
             raise _OutOfTime
 
 
+def remaining() -> float:
+    """The seconds left to the innermost block: a limit to hand to C code, which cannot be interrupted."""
+    used, now = time.process_time(), time.monotonic()
+    return max(0.0, min((min(b.ends - used, b.deadline - now) for b in _open), default=float("inf")))
+
+
 @contextmanager
 def budget(seconds: float, deadline: float = float("inf")) -> Iterator[Budget]:
     """Leave the block after `seconds` of processor time, or at `deadline` on the monotonic clock."""

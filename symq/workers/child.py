@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import faulthandler
+import gc
 import os
 import sys
 import threading
@@ -57,6 +58,8 @@ def serve() -> None:
     sys.setrecursionlimit(4000)
     import symq.decide.dispatch  # noqa: F401  (loaded before the first call's clock starts)
 
+    gc.freeze()  # SymPy makes many small objects and few cycles, so collect seldom
+    gc.set_threshold(50_000)
     _limit_memory()
     threading.Thread(target=_follow, args=(os.getppid(),), daemon=True).start()
     with suppress(EOFError, BrokenPipeError):

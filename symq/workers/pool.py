@@ -25,7 +25,12 @@ R = TypeVar("R")
 SIZE = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from symq.workers.child import serve; serve()"
-_ENVIRONMENT = {"PYTHONHASHSEED": "0", "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_ENVIRONMENT = {
+    "PYTHONHASHSEED": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "SYMPY_CACHE_SIZE": "10000",
+}
 
 
 class Stopped(SymqError):

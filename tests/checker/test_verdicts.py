@@ -91,6 +91,17 @@ TRUE = {
     "removable singularity": (Limit((z - 1) / (z - exp(lam * (z - 1))), z, 1), 1 / (1 - lam), []),
     "cancelling limits": (Limit((1 - (1 - exp(-t)) ** K) * exp(t), t, oo), K, []),
     "uniform law, undefined on no points": (Sum(1 / n, (k, 1, n)), 1, []),
+    "sum with cases": (Sum(Max(k - K, 0) * rho**k, (k, 0, oo)), rho ** (K + 1) / (1 - rho) ** 2, [rho < 1]),
+    "result with cases": (
+        Integral(Max(x - c, 0) * exp(-x), (x, 0, oo)),
+        Piecewise((exp(-c), c >= 0), (1 - c, True)),
+        [],
+    ),
+    "adjacent ranges": (Integral(f(x), (x, 0, a)) + Integral(f(x), (x, a, b)), Integral(f(x), (x, 0, b)), []),
+    "factorial moments": (sp.Subs(Derivative(exp(a * (z - 1)), (z, n)), z, 1), a**n, []),
+    "harmonic bound": (harmonic(K) <= 1 + log(K), None, []),
+    "power against exponential": ((1 - a) ** n <= exp(-n * a), None, [a < 1]),
+    "divergence where both sides are undefined": (Integral(exp(-n * t), (t, 0, oo)), 1 / n, []),
     "limit in a product": (a * Limit(sin(x) / x, x, 0), a, []),
     "larger rate": (Limit((a * exp(-a * x) + b * exp(-b * x)) * exp(b * x), x, oo), b, [a > b]),
     "tiny first terms": (Sum(binomial(200, k) / 2**200, (k, 0, 200)), 1, []),
@@ -127,6 +138,7 @@ FALSE = {
     "narrow domain": (x**2, 1000 * x, [x > 1000, x < Rational(1000001, 1000)]),
     "closed edge": (Integral(sin(c * x) / x, (x, 0, oo)), pi / 2, [c >= 0]),
     "opposite frequencies": (Integral(cos(m * x) * cos(k * x), (x, 0, 2 * pi)), 0, [Ne(m, k)]),
+    "edge at 2 pi": (Sum(sin(k * x) / k, (k, 1, oo)), (pi - x) / 2, [x > 0, x <= 2 * pi]),
     "one frequency": (Integral(sin(K * x) * sin(10 * x), (x, 0, pi)), 0, []),
     "infinite mean": (Integral((1 - exp(-t)) ** 2, (t, 0, oo)), Rational(3, 2), []),
 }
@@ -175,6 +187,7 @@ DEGENERATE = {
     "Cauchy law of scale 0": (Integral(r / (r**2 + x**2), (x, 0, oo)), pi / 2, []),
     "arcsine law on no interval": (Integral(1 / sqrt(r**2 - x**2), (x, 0, r)), pi / 2, []),
     "slope at a kink": (sp.Subs(Derivative(Max(x, 0), x), x, 0), sp.S.Half, []),
+    "conjugate of a root": (sp.conjugate(sqrt(x)), sqrt(x), []),
     "power at 0": (r ** (K + 1) + r ** (K + 2) > 0, None, []),
     "reciprocal of a divergent integral": (1 / Integral(1 / x, (x, 0, 1)), 0, []),
 }
@@ -203,12 +216,17 @@ def test_a_proof_names_the_routine_that_it_trusts():
 
 
 @pytest.mark.parametrize(
-    ("lhs", "rhs"), [(Sum(z**k, (k, 0, oo)), 1 / (1 - z)), (Integral(exp(-x * t), (t, 0, oo)), 1 / x)]
+    ("lhs", "rhs"),
+    [(Sum(z**k, (k, 0, oo)), 1 / (1 - z)), (Integral(exp(-x * t), (t, 0, oo)), 1 / x)],
 )
 def test_a_missing_convergence_condition_is_named(lhs, rhs):
     verdict = symq.check(lhs, rhs)
     assert verdict.status == "undecided"
     assert "convergence needs" in verdict.explanation
+
+
+def test_a_series_that_diverges_for_some_parameters_is_not_tested():
+    assert symq.check(Sum(binomial(m, k), (k, 0, oo)), 2**m).status == "undecided"
 
 
 def test_a_divergent_series_is_not_proved_equal_to_itself():
@@ -221,8 +239,20 @@ def test_a_side_that_is_nowhere_defined_proves_nothing():
     assert symq.check((x**2 - y**2) / (x - y), x + y, [x <= y, y <= x]).status == "undecided"
 
 
-def test_a_differential_equation_is_not_refuted_by_a_function_that_meets_it_at_one_point():
-    assert symq.check(f(x).diff(x, 2), f(x), [Eq(f(x).diff(x), f(x))]).status != "refuted"
+@pytest.mark.parametrize(
+    "claim",
+    [
+        (f(x).diff(x, 2), f(x), [Eq(f(x).diff(x), f(x))]),
+        (f(2), 4, [Eq(f(x), x**2)]),
+        (Sum(f(k), (k, 0, n)) >= 0, None, [f(k) >= 0]),
+    ],
+)
+def test_an_assumption_meant_for_every_argument_is_not_met_at_one_point_only(claim):
+    assert symq.check(*claim).status == "undecided"
+
+
+def test_an_inequality_too_hard_for_z3_is_still_tested():
+    assert symq.check(Abs(z + w) <= Abs(z) + Abs(w), timeout=6)
 
 
 def test_a_rounded_float_refutes_nothing():
