@@ -31,7 +31,7 @@ def _reason(trial: Trial, trail: Trail) -> str:
             else "a sum, integral or limit does not converge"
         )
     if trial.doubt:
-        return f"it held at {trial.agreements} points, but may fail or not converge at {_text(trial.doubt)}"
+        return f"no proof was found, and it may fail or not converge at {_text(trial.doubt)}"
     if trial.instances is None or trial.instances.functions:
         return "no proof was found, and a claim about undefined functions cannot be tested at points"
     if not trial.has_point:
