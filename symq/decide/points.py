@@ -261,7 +261,10 @@ class Sampler:
             tries = [
                 self._draw(symbol, kind) for kind in (style, style, style, "ordinary", "ordinary", "mixed")
             ]
-            if not symbol.is_integer and point[symbol].is_number:
+            if style in ("complex", "imaginary", "large", "far", "mixed") and not self.domain.is_real(symbol):
+                # In a bounded part of the plane, stay off the real axis.
+                tries[3:3] = [self._draw(symbol, "complex") / scale for scale in (1, 2, 4, 8, 30)]
+            if not symbol.is_integer:
                 tries += [point[symbol] + R(self._random.randint(-96, 96), 97 * 4**k) for k in range(8)]
             point[symbol] = next((v for v in tries if self._allows(point, symbol, v)), point[symbol])
         return point

@@ -179,6 +179,12 @@ class Trial:
             for e in sp.ordered(set(edges))
             if e.free_symbols and e.free_symbols <= self._symbols and not e.has(*BINDERS)
         ]
+        if statement.has(sp.log, sp.arg) or any(not p.exp.is_integer for p in statement.atoms(sp.Pow)):
+            turning = (
+                e.exp for e in sp.ordered(statement.atoms(sp.exp)) if set() < e.free_symbols <= self._symbols
+            )
+            for exponent in islice((u for u in turning if not self.domain.is_real(u)), 2):
+                yield relation(sp.im(exponent, evaluate=False), ">", 4), False  # past the cut
         for edge in usable[:_MOST_REGIONS]:
             for op in ("<", ">", "=="):
                 yield relation(edge, op), False

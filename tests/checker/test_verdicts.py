@@ -139,6 +139,7 @@ FALSE = {
     "closed edge": (Integral(sin(c * x) / x, (x, 0, oo)), pi / 2, [c >= 0]),
     "opposite frequencies": (Integral(cos(m * x) * cos(k * x), (x, 0, 2 * pi)), 0, [Ne(m, k)]),
     "edge at 2 pi": (Sum(sin(k * x) / k, (k, 1, oo)), (pi - x) / 2, [x > 0, x <= 2 * pi]),
+    "exponent past the cut": (log(exp(lam * (z - 1))), lam * (z - 1), [Abs(z) <= 1]),
     "one frequency": (Integral(sin(K * x) * sin(10 * x), (x, 0, pi)), 0, []),
     "infinite mean": (Integral((1 - exp(-t)) ** 2, (t, 0, oo)), Rational(3, 2), []),
 }
