@@ -29,7 +29,7 @@ from .paper import K, Phi, c, d, each, k, n, sigma, sigma0, t, u, z
 E = Function("E")
 low_t, low = Symbol(r"\underline{\kappa}_t"), Symbol(r"\underline{\kappa}_\infty")
 up_t, up = Symbol(r"\bar{\kappa}_t"), Symbol(r"\bar{\kappa}_\infty")
-kappa = Symbol(r"\kappa_\infty")
+kappa = Symbol("kappa_∞")
 F_t, F = Function("F_t")(z), Function("F")(z)
 FEW = {"K": range(1, 5)}
 

@@ -186,7 +186,7 @@ def mean(f):
     return Integral(f.subs(parabolic) * mass.function, *mass.limits)
 
 
-eta1, eta2 = Symbol(r"\eta_\infty^1"), Symbol(r"\eta_\infty^2")
+eta1, eta2 = Symbol("eta_∞^1"), Symbol("eta_∞^2")
 d.claim(
     "7.33",
     lambda: mean(x * y),
