@@ -12,7 +12,7 @@ True
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from math import lcm
+from math import comb, lcm, prod
 from typing import Any
 
 import flint
@@ -26,6 +26,7 @@ _FEW_FACTORS = 7
 _MOST_TERMS = 4096
 _MOST_WORK = 2 * 10**8
 _MOST_DEGREE = 20_000
+_MOST_EXPANDED = 10**6
 
 
 class TooLarge(Exception):
@@ -157,7 +158,7 @@ class Ring:
         if count == 1:
             return value
         key, poly = self._collapse(value)
-        if count > _MOST_DEGREE or (len(poly) > 1 and len(poly) ** min(count, 2) * count > _MOST_WORK):
+        if count > _MOST_DEGREE or _terms_of_power(poly, count) > _MOST_EXPANDED:
             raise TooLarge
         return self.add([{tuple((i, k * count) for i, k in key if count): poly**count}])
 
@@ -257,6 +258,13 @@ def times(a: Poly, b: Poly) -> Poly:
     if len(a) * len(b) > _MOST_WORK:
         raise TooLarge
     return a * b
+
+
+def _terms_of_power(poly: Poly, count: int) -> int:
+    """An upper bound on the number of terms of poly^count."""
+    if len(poly) <= 1:
+        return 1
+    return min(comb(len(poly) + count - 1, count), prod(int(d) * count + 1 for d in poly.degrees()))
 
 
 def rational(number: Any) -> sp.Rational:

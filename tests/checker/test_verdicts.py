@@ -140,6 +140,7 @@ FALSE = {
     "opposite frequencies": (Integral(cos(m * x) * cos(k * x), (x, 0, 2 * pi)), 0, [Ne(m, k)]),
     "edge at 2 pi": (Sum(sin(k * x) / k, (k, 1, oo)), (pi - x) / 2, [x > 0, x <= 2 * pi]),
     "exponent past the cut": (log(exp(lam * (z - 1))), lam * (z - 1), [Abs(z) <= 1]),
+    "too large to expand": ((a + b + 1) ** 3000, (a + b) ** 3000, []),
     "one frequency": (Integral(sin(K * x) * sin(10 * x), (x, 0, pi)), 0, []),
     "infinite mean": (Integral((1 - exp(-t)) ** 2, (t, 0, oo)), Rational(3, 2), []),
 }
