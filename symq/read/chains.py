@@ -24,6 +24,8 @@ _CONJUNCTION = re.compile(
 )
 _PLAIN = re.compile(r"\W*(and|where|with)\W*")
 _REASON = re.compile(r"\W*(since|because|by|using|from)")
+_CASE = re.compile(r"\W*(otherwise|else|elsewhere|w\.p|with prob|[A-Z]{3,}\W*$)")
+_CUT = "a point or a colon in it may be a sign of arithmetic"
 _NUMBER = re.compile(r"\(([A-Z]?\.?\d+(?:\.\d+)*[a-z]?|\*+)\)")
 
 
@@ -38,6 +40,7 @@ class Chain:
         explained: whether a remark beside it gives a reason, so that it leans on something else.
         posed: whether it is joined to another by an implication, as equations being solved are.
         aside: whether it is itself a remark.
+        ranges: for each row that says where it holds, what it says.
     """
 
     sides: list[list[Token]] = field(default_factory=lambda: [[]])
@@ -48,6 +51,7 @@ class Chain:
     explained: bool = False
     posed: bool = False
     aside: bool = False
+    ranges: dict[int, str] = field(default_factory=dict)
 
     def extend(self, tokens: list[Token], row: int) -> None:
         """Go on with these tokens. A sign that ends one row and starts the next counts once."""
@@ -119,6 +123,8 @@ def lay_out(formula: Formula) -> Layout:
         chain.conditions = chain.conditions or (last.conditions if last else [])
         if _runs_into_condition(layout, chain):
             chain.caution = "it is unclear where its condition starts"
+        if len({text for row, text in chain.ranges.items() if row in chain.rows}) > 1:
+            chain.caution = "its rows may be separate cases"
         if any(token.text in ("\\mod", "\\pmod") or token.text.startswith("mod") for token in tokens):
             chain.caution = "it is a congruence"
     return layout
@@ -162,6 +168,8 @@ def _rows(tokens: list[Token], layout: Layout) -> list[list[Token]]:
             (layout.tags if token.kind == "tag" else layout.labels)[len(rows) - 1] = token.text.strip("()")
         elif token.text == "\\\\" and depth == 0:
             rows.append([])
+        elif token.kind == "intertext" and rows[-1] and depth == 0:
+            rows.append([token])
         elif depth == 0 or inside or token.text not in ("\\\\", "&", "\\quad"):
             rows[-1].append(token)
     for index, row in enumerate(rows):
@@ -245,8 +253,13 @@ class _Builder:
                 conditional, self.posed = False, True
                 if current:
                     current.posed = True
+            if current and said and (conditional or _CASE.match(said)):
+                current.ranges[row] = current.ranges.get(row, "") + said
             if not item:
                 continue
+            is_cut = at > 0 and [token.text for token in before] in (["."], [":"])
+            if current and is_cut and started:
+                current.caution = _CUT
             listed = at + 1 < len(items) and _is_list_item(*items[at + 1])
             first = not (started or aside or conditional)
             stands_alone = not conditional and (
@@ -266,10 +279,12 @@ class _Builder:
                     current.conditions[-1] += [*before, *item]
                 else:
                     current.conditions.append(list(item))
+                current.ranges[row] = current.ranges.get(row, "") + spell(item)
                 started, self.posed = True, False
                 continue
             current.extend(item, row)
             current.caution = "a list goes on after it" if listed else current.caution
+            current.caution = _CUT if is_cut and started else current.caution
             started, self.posed = True, False
         if started and column == 0:
             self.closed, self.indented = tokens[-1].text in (",", ";", "."), indented

@@ -298,6 +298,10 @@ def _primary(c: Cursor) -> Node:
         return names.named(c)
     if text == "\\begin":
         return _environment(c)
+    if c.notation.document and opaque.extracts_coefficient(c):
+        c.at = c.closing() + 1
+        term(c)
+        return opaque.term(c, start)
     if text in words.BRACKETS:
         return _group(c)
     if c.accept("|"):
@@ -349,6 +353,7 @@ def _command(c: Cursor) -> Node:
 
 def _group(c: Cursor) -> Node:
     opener, end = c.peek(), c.closing()
+    is_script = c.peek(-1) == "{" and c.peek(-2) in ("^", "_") and c.peek(end + 1 - c.at) == "}"
     outer = c.outermost(c.at + 1, end)
     is_list = (
         "," in outer
@@ -368,6 +373,9 @@ def _group(c: Cursor) -> Node:
         return Node("div", top, bottom) if infix == "\\over" else function("binomial", top, bottom)
     with c.inside():
         inside = expression(c)
+    is_ratio = inside.op == "div" and inside.args[1].op == "number"
+    if c.notation.document and opener == "[" and is_ratio and c.doubt("whole part", is_script):
+        return function("floor", inside)
     return function(_ROUNDING[opener], inside) if opener in _ROUNDING else inside
 
 

@@ -21,9 +21,17 @@ def _digits(c: Cursor) -> str:
     return found
 
 
+def _is_thousands(c: Cursor) -> bool:
+    """Whether just three digits come next, as after the space in `12\\,000`."""
+    tight = [is_digit(c.peek(i)) and (i == 0 or not c.token(i).gap) for i in range(4)]
+    return tight == [True, True, True, False]
+
+
 def numeral(c: Cursor) -> Node:
     """The number that starts here."""
     text = _digits(c)
+    while c.notation.document and text and _is_thousands(c):
+        text += _digits(c)
     while [c.peek(i) for i in range(3)] == ["{", ",", "}"] and c.notation.document:
         c.at += 3
         group = _digits(c)

@@ -52,6 +52,19 @@ def canonical(tokens: Sequence[Token]) -> str:
     return text.replace("\\{", "{").replace("\\}", "}")
 
 
+def extracts_coefficient(c: Cursor) -> bool:
+    """Whether `[z^n]` or `[x^j y^k]` comes next, with something after it to act on."""
+    if c.peek() != "[":
+        return False
+    start, end = c.at, c.closing()
+    if not re.fullmatch(r"([a-z](_\w)?\^(\w|\{[^{}]*\}) ?)+|[stuwxyz]", canonical(c.tokens[start:end])[1:]):
+        return False
+    c.at = end + 1
+    acts = grammar.starts_factor(c)
+    c.at = start
+    return acts
+
+
 def is_statistic(c: Cursor, found: names.Name) -> bool:
     """Whether the name is an expectation, a probability or a variance of what follows."""
     if found.node().text in c.notation.functions | c.notation.variables:

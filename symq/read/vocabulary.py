@@ -111,10 +111,10 @@ SILENT = commands(
     "medspace thickspace negthinspace allowbreak displaybreak mathstrut strut relax hfill qedhere qed "
     "protect nobreak middle big Big bigg Bigg bigm Bigm biggm Biggm small footnotesize normalsize "
     "mathop mathrel mathbin mathord mathopen mathclose ensuremath xspace boxed smash mathclap lefteqn "
-    "shoveleft shoveright nolinebreak fi"
+    "shoveleft shoveright nolinebreak fi cancel bcancel xcancel"
 ) | {"\\ ", "~", "$"}
 WIDE_SPACES = commands("; enspace thickspace hspace hfill") | {"\\ ", "~"}
-SILENT_WITH_ARGUMENT = commands("hspace vspace phantom hphantom vphantom color textcolor mspace")
+SILENT_WITH_ARGUMENT = commands("hspace vspace phantom hphantom vphantom color textcolor mspace footnote")
 LEFT = commands("left bigl Bigl biggl Biggl mleft")
 RIGHT = commands("right bigr Bigr biggr Biggr mright")
 TEXT = commands("text textrm textit textbf textsf texttt textup textnormal mbox hbox emph")

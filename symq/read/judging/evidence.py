@@ -21,7 +21,7 @@ from symq.read.judging.annotations import is_head
 from symq.read.judging.contexts import TooLarge, Trust
 from symq.read.judging.domain import POINTS, Comparison
 from symq.read.judging.innocence import is_loose, is_posed, is_trivial, repeated
-from symq.read.judging.memory import Strength
+from symq.read.judging.memory import COUNTERS, Strength
 from symq.read.judging.probe import Probe
 from symq.read.judging.repairs import Repair, repairs
 from symq.read.judging.trial import Case, Trial
@@ -170,6 +170,8 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
         return False
     if repair.kind == "index" and unknown_terms(case.left) != unknown_terms(case.right):
         return False
+    if repair.kind == "exponent" and _may_be_unit(*inner) and not case.context.chosen and size < 14:
+        return False
     if repair.kind == "exponent" and ZERO in repair.new.args and (size < 14 or not all(map(unknowns, pair))):
         return False
     if repair.kind == "factor" and (unknowns(pair[0]), unknowns(pair[1])) != tuple(map(unknowns, sides)):
@@ -185,7 +187,7 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
             trial.equations or (is_posed(trial) and len(step.chain.signs) < 3)
         )
         has_constant_side = not all(map(unknowns, pair))
-        if any(map(unknown_terms, inner)):
+        if any(map(unknown_terms, inner)) or (repair.kind in ("exponent", "factor") and _may_be_unit(*inner)):
             return False
         if repair.kind == "index" or (has_constant_side and repair.kind != "digit" and not in_chain):
             return False
@@ -193,6 +195,14 @@ def _convinces(trial: Trial, case: Case, repair: Repair, pair: tuple[Node, Node]
     if in_chain or has(trial.left, *OPERATORS) or has(trial.right, *OPERATORS):
         return True
     return size > 16 or not is_posed(trial) or (size > 10 and repair.kind in ("sign", "digit"))
+
+
+def _may_be_unit(left: Node, right: Node) -> bool:
+    """Whether the sides differ only in the power of what may be a sign, an indicator or a projection."""
+    names = unknowns(left) | unknowns(right)
+    is_capital = all(node.text[0].isupper() and node.text not in COUNTERS for node in names)
+    is_square = {left, right} in ({ONE, Node("pow", node, number(2))} for node in names)
+    return len(names) == 1 and (is_capital or is_square)
 
 
 def offset(trial: Trial) -> Evidence | None:
@@ -254,7 +264,8 @@ def _is_calculation(trial: Trial, case: Case) -> bool:
         f.strength == Strength.DECLARED for f in case.context.facts
     )
     if not names or has(left, *OPERATORS) or has(right, *OPERATORS):
-        return in_chain or not names or not is_posed(trial)
+        is_worked_out = not (has(left, *OPERATORS) and has(right, *OPERATORS))
+        return in_chain or not names or (is_worked_out and not is_posed(trial))
     if not in_chain or is_posed(trial) or any(map(is_head, core(trial.left, trial.right))):
         return False
     return not any(

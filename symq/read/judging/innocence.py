@@ -8,6 +8,7 @@ import re
 import numpy as np
 import sympy as sp
 
+from symq.read.judging.conventions import convention, other_meanings
 from symq.read.judging.domain import POINTS, Comparison
 from symq.read.judging.memory import Fact, Strength
 from symq.read.judging.steps import Step
@@ -31,7 +32,8 @@ _SOLVING = re.compile(
     r"\bsolv|solutions? (of|to)|\broots?\b|zero(e?s)? of|satisf|equat(e|ing)|fixed.point"
     r"|\bequations?\b(?! *[(\d])"
     r"|condition\b|requir|such that|\biff\b|only (if|when)|suppos|impos|\bsetting\b|\bmust\b|constraint"
-    r"|intersect|\bequal (when|if)|break.even|indifferent|\bfind\b(?! that)|for wh(ich|at)",
+    r"|intersect|\bequal (when|if)|break.even|indifferent|\bfind\b(?! that)|for wh(ich|at)"
+    r"|median|quantile|percentile|determined (by|from)|\bchosen\b|\bunique|(exactly|precisely) (if|when)",
     re.I,
 )
 
@@ -41,7 +43,8 @@ _LOOSE = re.compile(
 )
 
 
-_BRANCHING = words("Abs Min Max sqrt floor ceiling sign asin acos atan log")
+_KINKED = words("Abs Min Max floor ceiling sign")
+_BRANCHING = _KINKED | words("sqrt asin acos atan log")
 
 
 def caution(step: Step) -> str:
@@ -55,12 +58,13 @@ def caution(step: Step) -> str:
         return "it is no calculation"
     if _increments(step.pair[0]) != _increments(step.pair[1]):
         return "d or Δ may be an operator"
-    return step.chain.caution
+    return step.chain.caution or convention(step)
 
 
 def excuse(case: Case) -> str:
     """What a letter may be meant to be, other than a positive number, if the step then holds."""
     guesses = {"I is an identity matrix": {name("I"): ONE}} if name("I") in case.names else {}
+    guesses |= other_meanings(*case.sides)
     if not np.any(case.valid):
         guesses |= {f"{x.text} is negative": {x: Node("neg", x)} for x in sorted(case.names, key=repr)[:6]}
     for text, guess in guesses.items():
@@ -79,6 +83,16 @@ def _increments(side: Node) -> set[Node]:
 def has_branches(case: Case) -> bool:
     """Whether the step could hold on one range of its letters and fail on another."""
     return any(n.text in _BRANCHING or (n.op == "pow" and has(n.args[1], "div")) for n in walk(*case.sides))
+
+
+def agreed_roughly(case: Case) -> int:
+    """At how many points the sides agree, as far as a quadrature across a kink can tell."""
+    integrands = (node.args[0] for node in walk(*case.sides) if node.op == "integral")
+    if not any(node.text in _KINKED for node in walk(*integrands)):
+        return case.agreed
+    with np.errstate(all="ignore"):
+        is_close = np.isclose(case.probe(case.left), case.probe(case.right), rtol=5e-3, atol=0)
+    return int(np.count_nonzero(is_close & case.valid))
 
 
 def repeated(trial: Trial, case: Case, pair: tuple[Node, Node]) -> Fact | None:

@@ -242,12 +242,15 @@ class Judge:
         cases = [case for each in trials for case in each if case.context.trust < Trust.REMOTE]
         if any(innocence.is_rounded(case) for case in cases if case.context.is_formal or is_numeric):
             return self._skip("it holds up to rounding")
-        if innocence.has_branches(plain) and any(case.agreed > 2 for case in cases):
+        if innocence.has_branches(plain) and any(innocence.agreed_roughly(case) > 2 for case in cases):
             if plain.agreed <= 2 or not all(map(trial.domain.is_declared, plain.names)):
                 return self._partly()
             return self._refuted(trial, evidence.Evidence(plain))
-        if (guess := innocence.excuse(plain)) and not all(map(trial.domain.is_declared, plain.names)):
-            return self._skip(f"it holds if {guess}", "Say so with `% symq: assume ...`.")
+        is_open = not plain.names or not all(map(trial.domain.is_declared, plain.names))
+        if is_open and (guess := innocence.excuse(plain)):
+            return self._skip(
+                f"it holds if {guess}", "Say so with `% symq: assume ...`." if plain.names else ""
+            )
         found = evidence.found(trials)
         is_light = not any(has(side, *OPERATORS) for side in plain.sides) and len(step.chain.signs) > 1
         for fact in trial.equations if found or is_light else []:
