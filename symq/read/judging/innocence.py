@@ -39,12 +39,15 @@ _SOLVING = re.compile(
 
 
 _LOOSE = re.compile(
-    r"approximat|(first|second|leading).order|neglect|ignor|roughly|for (small|large)|modulo", re.I
+    r"approximat|(first|second|leading).order|neglect|ignor|roughly|for (small|large)|modulo"
+    r"|\bis (very )?(small|large)\b|linear terms|higher.order|up to (a|an additive) constant|stirling",
+    re.I,
 )
 
 
-_KINKED = words("Abs Min Max floor ceiling sign")
-_BRANCHING = _KINKED | words("sqrt asin acos atan log")
+_PARITY = re.compile(r"\b(is|are|for|an) (even|odd)\b|\b(even|odd) (values|integers?|numbers?)\b", re.I)
+_SMALL = words("h delta Delta epsilon varepsilon")
+_BRANCHING = words("Abs Min Max sqrt floor ceiling sign asin acos atan log")
 
 
 def caution(step: Step) -> str:
@@ -56,6 +59,8 @@ def caution(step: Step) -> str:
         return "the text calls it a contradiction"
     if INFINITY in step.pair or all(side.text.isdigit() for side in step.pair):
         return "it is no calculation"
+    if _PARITY.search(step.prose) and any(n.op == "pow" and n.args[0].op == "neg" for n in walk(*step.pair)):
+        return "the text may mean even or odd values only"
     if _increments(step.pair[0]) != _increments(step.pair[1]):
         return "d or Δ may be an operator"
     return step.chain.caution or convention(step)
@@ -85,14 +90,22 @@ def has_branches(case: Case) -> bool:
     return any(n.text in _BRANCHING or (n.op == "pow" and has(n.args[1], "div")) for n in walk(*case.sides))
 
 
-def agreed_roughly(case: Case) -> int:
-    """At how many points the sides agree, as far as a quadrature across a kink can tell."""
-    integrands = (node.args[0] for node in walk(*case.sides) if node.op == "integral")
-    if not any(node.text in _KINKED for node in walk(*integrands)):
-        return case.agreed
-    with np.errstate(all="ignore"):
-        is_close = np.isclose(case.probe(case.left), case.probe(case.right), rtol=5e-3, atol=0)
-    return int(np.count_nonzero(is_close & case.valid))
+def drops_small_terms(trial: Trial) -> bool:
+    """Whether the right side is the left one to first order in a letter such as h or δ."""
+    try:
+        left, right = (to_sympy(side, trial.domain.symbol) for side in trial.step.pair)
+    except Unreadable:
+        return False
+    if (
+        not (left - right).is_polynomial()
+        or sp.count_ops(left - right) > 60
+        or any(p.exp > 9 for p in (left - right).atoms(sp.Pow))
+    ):
+        return False
+    return any(
+        x.name in _SMALL and sp.degree(right, x) == 1 and sp.rem(sp.expand(left - right), x**2, x) == 0
+        for x in right.free_symbols
+    )
 
 
 def repeated(trial: Trial, case: Case, pair: tuple[Node, Node]) -> Fact | None:
@@ -142,9 +155,18 @@ def is_rounded(case: Case) -> bool:
                 unit = 10.0 ** -len(decimals) * (0.999 if node is lone else 0.5)
                 moved = substitute(side, {node: number(repr(float(node.text) + unit))})
                 slack = slack + np.abs(case.probe(moved) - case.probe(side))
+            elif at == 1 and not unknowns(case.left) and _is_mantissa(node, side):
+                slack = slack + np.abs(case.probe(side)) * 0.5 * 10.0 ** -len(decimals) / float(node.text)
     with np.errstate(all="ignore"):
         gap = np.abs(case.probe(case.left) - case.probe(case.right))
         return bool(np.any(case.valid) and np.any(slack > 0) and np.all((gap <= slack)[case.valid]))
+
+
+def _is_mantissa(node: Node, side: Node) -> bool:
+    """Whether `side` is `node` times a power of ten."""
+    if side.op != "mul" or len(side.args) != 2 or side.args[0] != node or not float(node.text):
+        return False
+    return side.args[1].op == "pow" and side.args[1].args[0].text == "10"
 
 
 def _is_inexact(case: Case) -> bool:

@@ -238,11 +238,13 @@ class Judge:
                 return self._verdict(trial, plain, blind, plain.conditions)
         if reason := innocence.caution(step):
             return self._skip(f"it does not hold as it is read, but {reason}", _CHECK)
+        if innocence.drops_small_terms(trial):
+            return self._skip("it holds to first order", _CHECK)
         is_numeric = any(node.op == "number" and "." in node.text for node in walk(*step.pair))
         cases = [case for each in trials for case in each if case.context.trust < Trust.REMOTE]
         if any(innocence.is_rounded(case) for case in cases if case.context.is_formal or is_numeric):
             return self._skip("it holds up to rounding")
-        if innocence.has_branches(plain) and any(innocence.agreed_roughly(case) > 2 for case in cases):
+        if innocence.has_branches(plain) and any(case.agreed > 2 for case in cases):
             if plain.agreed <= 2 or not all(map(trial.domain.is_declared, plain.names)):
                 return self._partly()
             return self._refuted(trial, evidence.Evidence(plain))
