@@ -11,7 +11,7 @@ import z3
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symq.decide.rational import Ring, TooLarge, is_identity
+from symq.decide.rational import Ring, TooLarge
 from symq.decide.reals import QUICK, Encoder
 from symq.errors import EvaluationError
 from symq.numerics.balls import truth
@@ -219,8 +219,6 @@ def is_evidently_zero(value: sp.Expr) -> bool:
     """Whether `value` is zero as a rational function of its leaves."""
     if value.is_Atom:
         return bool(value == 0)
-    if (answer := is_identity(value, sp.S.Zero)) is not None:
-        return answer
     try:
         ring = Ring([value])
         return ring.is_zero(ring.terms(value))

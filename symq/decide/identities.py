@@ -28,7 +28,7 @@ def prove(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> str | 
     claims_infinity = _is_infinite(left) or _is_infinite(right)
     if left.has(*OPERATORS) or right.has(*OPERATORS):
         with suppress(Unknown):
-            if _convergent_and_equal(left, right, domain, trail):
+            if _convergent_and_equal(left, right, domain):
                 return "term by term"
         try:
             left, right = closed_form(left, domain, trail), closed_form(right, domain, trail)
@@ -73,7 +73,7 @@ def _is_infinite(value: sp.Expr) -> bool:
     return value in (sp.oo, -sp.oo)
 
 
-def _convergent_and_equal(left: sp.Expr, right: sp.Expr, domain: Domain, trail: Trail) -> bool:
+def _convergent_and_equal(left: sp.Expr, right: sp.Expr, domain: Domain) -> bool:
     """Two integrals with equal integrands need no closed form, and looking for one can take long."""
     if not (left.has(sp.Integral) and right.has(sp.Integral)) or sp.Tuple(left, right).has(
         sp.Derivative, sp.Limit

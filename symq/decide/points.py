@@ -18,6 +18,7 @@ from sympy import Rational as R
 from symq import workers
 from symq.decide.continuity import put
 from symq.decide.domain import Domain, is_evidently_zero, relation
+from symq.decide.reals import SIGN_FLAGS
 from symq.decide.terms import Unknown, polynomial
 from symq.errors import EvaluationError
 from symq.numerics.balls import enclose, truth
@@ -45,7 +46,6 @@ _STYLES = (
     "imaginary", "edge", "mixed", "complex", "far", "mixed", "negative", "mixed", "edge", "mixed", "mixed",
 )  # fmt: skip
 EXTREME = ("small", "large", "far", "edge", "mixed", "zero", "one")
-_FLAGS = {"is_positive": ">", "is_nonnegative": ">=", "is_negative": "<", "is_nonpositive": "<="}
 _MODEL_EFFORT = 3_000_000
 
 
@@ -134,7 +134,7 @@ class Sampler:
                 symbol, formula = solution
                 self.conditions.remove(equation)
                 self.conditions += [
-                    relation(symbol, op) for flag, op in _FLAGS.items() if getattr(symbol, flag)
+                    relation(symbol, op) for flag, op in SIGN_FLAGS.items() if getattr(symbol, flag)
                 ]
                 if self.domain.is_real(symbol) and not self.domain.is_real(formula):
                     self.conditions.append(relation(sp.im(symbol, evaluate=False), "=="))

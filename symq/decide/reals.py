@@ -32,7 +32,7 @@ _ORDER = {
     "==": lambda t: t == 0,
     "!=": lambda t: t != 0,
 }
-_FLAGS = {"is_positive": ">", "is_nonnegative": ">=", "is_negative": "<", "is_nonpositive": "<="}
+SIGN_FLAGS = {"is_positive": ">", "is_nonnegative": ">=", "is_negative": "<", "is_nonpositive": "<="}
 _CONNECTIVES = {sp.And: z3.And, sp.Or: z3.Or, sp.Not: z3.Not, sp.Implies: z3.Implies, sp.ITE: z3.If}
 _MOST_DEGREE = 40
 _NLSAT = z3.Tactic("qfnra-nlsat")  # five times as quick to set up as the full strategy
@@ -190,7 +190,7 @@ class Encoder:
         x = self.fresh(integer=bool(declared and expr.is_integer))
         if not declared:
             return x, None if expr in self.real else self.fresh()
-        self.known += [_ORDER[op](x) for flag, op in _FLAGS.items() if getattr(expr, flag)]
+        self.known += [_ORDER[op](x) for flag, op in SIGN_FLAGS.items() if getattr(expr, flag)]
         y = None if expr.is_extended_real or expr in self.real else self.fresh()
         if expr.is_zero is not None:
             self.known.append(z3.And(x == 0, _or_zero(y) == 0) == bool(expr.is_zero))
