@@ -190,6 +190,16 @@ DEGENERATE = {
     "arcsine law on no interval": (Integral(1 / sqrt(r**2 - x**2), (x, 0, r)), pi / 2, []),
     "slope at a kink": (sp.Subs(Derivative(Max(x, 0), x), x, 0), sp.S.Half, []),
     "conjugate of a root": (sp.conjugate(sqrt(x)), sqrt(x), []),
+    "Kummer at a pole": (
+        sp.hyper([w], [2 * w], x),
+        exp(x / 2) * sp.hyper([], [w + sp.S.Half], x**2 / 16),
+        [],
+    ),
+    "index that is no integer": (
+        Sum(cos(2 * pi * z) / z, (z, sp.S.Half, n + sp.S.Half)),
+        Sum(1 / z, (z, sp.S.Half, n + sp.S.Half)),
+        [],
+    ),
     "power at 0": (r ** (K + 1) + r ** (K + 2) > 0, None, []),
     "reciprocal of a divergent integral": (1 / Integral(1 / x, (x, 0, 1)), 0, []),
 }
