@@ -69,7 +69,7 @@ def as_jets(expr: sp.Basic) -> sp.Basic:
     """`expr` with a Jet for each call of one argument. Its derivatives and limits stay to be carried out."""
     if not nodes(expr, AppliedUndef):
         return expr
-    if isinstance(expr, sp.Derivative) and not all(x.is_Symbol for x in expr.variables):
+    if isinstance(expr, sp.Derivative) and not all(x.is_Symbol for x, _ in expr.variable_count):
         if not isinstance(expr.expr, AppliedUndef) or len({*expr.expr.args, *expr.variables}) > 1:
             raise Unknown
         return Jet(_Name(expr.expr.func), expr.derivative_count, as_jets(expr.variables[0]))  # A'(A(z))

@@ -130,7 +130,7 @@ def _on_hits(product: sp.Expr) -> sp.Expr | None:
         if isinstance(leader, Letter | Entry) and not units(value) & {leader} and parts[leader] == 1:
             # Only the first equation in a letter is used, or two of them would undo each other.
             is_first = hit == next(
-                f for f in sp.ordered(factors) if isinstance(f, Hit) and leader in units(f)
+                (f for f in sp.ordered(factors) if isinstance(f, Hit) and leader in units(f)), None
             )
             if is_first and not value.has(Given) and (simpler := put(rest, {leader: value})) != rest:
                 if simpler.has(sp.nan, sp.zoo):

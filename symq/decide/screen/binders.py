@@ -101,12 +101,13 @@ def _integral(frame: Frame, expr: Any) -> Any:
     (x, low, high), body = _peeled(expr)
     if (x, low, high) not in frame.inner:
         u, du = frame.axis(_U), frame.axis(_DU) * np.ones(COUNT)
-        if low.is_infinite and high.is_infinite:
+        from_afar, to_afar = (end in (sp.oo, -sp.oo) for end in (low, high))
+        if from_afar and to_afar:
             points, weights = np.sinh(u), np.cosh(u) * du * (1 if high is sp.oo else -1)
-        elif low.is_infinite or high.is_infinite:
-            near, way = (low, sp.sign(high)) if high.is_infinite else (high, sp.sign(low))
+        elif from_afar or to_afar:
+            near, way = (low, sp.sign(high)) if to_afar else (high, sp.sign(low))
             points = frame(near) + float(way) * np.exp(u)
-            weights = np.exp(u) * du * float(way) * (1 if high.is_infinite else -1)
+            weights = np.exp(u) * du * float(way) * (1 if to_afar else -1)
         else:
             a, b = frame(low), frame(high)
             points, weights = a + (b - a) / (1 + np.exp(-2 * u)), (b - a) * du / (2 * np.cosh(u) ** 2)

@@ -102,7 +102,12 @@ class Screen:
     def _split(self, left: Any, right: Any, sign: str) -> tuple[np.ndarray, np.ndarray]:
         a = self.values(left)
         b = None if a is None else self.values(right)
-        if a is None or b is None or (a.shape != b.shape and 1 not in (a.shape[1], b.shape[1])):
+        if (
+            a is None
+            or b is None
+            or object in (a.dtype, b.dtype)
+            or (a.shape != b.shape and 1 not in (a.shape[1], b.shape[1]))
+        ):
             return np.zeros(COUNT, bool), np.zeros(COUNT, bool)
         with np.errstate(all="ignore"):
             gap, size = abs(a - b).max(axis=1), np.maximum(abs(a), abs(b)).max(axis=1)

@@ -114,13 +114,14 @@ class Worlds:
     def variable(self, symbol: Any, outcome: np.ndarray, *places: Any) -> np.ndarray:
         """A random variable, or a member of a family, at each outcome."""
         law = sp.Symbol(self.alike.get(symbol.name, symbol.name), integer=symbol.is_integer, positive=True)
+        least = 2 * bool(symbol.is_integer and not symbol.is_positive)  # so that a count may be 0 or 1
         if symbol.name not in self.apart:
             if symbol.name in self.alike or len(self.apart) > 5:
                 raise Blind
-            return self.number(law, *places, outcome % 2**_JOINT)
+            return self.number(law, *places, outcome % 2**_JOINT) - least
         digit = self.apart.index(symbol.name) + sum(places)
         if places and (len(self.apart) > 1 or len(places) > 1):
             raise Blind
         bit = outcome >> (_JOINT + np.asarray(digit).astype(int) % 5) & 1
-        value = self.number(law, *(() if symbol.name in self.alike else places), bit)
+        value = self.number(law, *(() if symbol.name in self.alike else places), bit) - least
         return np.where(np.asarray(digit) > 5, np.nan, value)

@@ -78,7 +78,7 @@ class Experiments:
         self._symbols |= {
             x for fact in admission.facts for x in numbers_in(fact.condition) - set(fact.indices)
         }
-        self._symbols -= {x for slope in whole.atoms(sp.Derivative) for x in slope.variables}
+        self._symbols -= {x for slope in whole.atoms(sp.Derivative) for x, _ in slope.variable_count}
         ends = [limit[1:] for s in whole.atoms(sp.Sum, sp.Product) if s.has(Letter) for limit in s.limits]
         ends += [entry.args[1:] for entry in statement.atoms(Entry)]
         levels = [switch for switch in sp.Tuple(*whole[1:]).atoms(Switch) if is_random(switch)]
