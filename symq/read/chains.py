@@ -277,7 +277,7 @@ class _Builder:
                 conditional, self.posed = False, True
                 if current:
                     current.posed = True
-            if current and said and (conditional or _CASE.match(said)):
+            if current and said and (conditional or _CASE.match(said) or said.strip() == "or"):
                 current.ranges[row] = current.ranges.get(row, "") + said
             if not item:
                 continue

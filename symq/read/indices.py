@@ -90,6 +90,12 @@ def reindexed(node: Node, indices: list[Node]) -> Node:
     base, mark, below = lower.partition("_")
     slots = below.rstrip("'")
     if mark and not (slots == "#" and items[0].isalnum()):
-        below = "{" + ",".join(slots) + "}" + below[len(slots) :]
+        below = "{" + (slots if slots == "(#)" else ",".join(slots)) + "}" + below[len(slots) :]
     text = filled(base + mark + below + raised + (f"{{{above}}}" if "#" in above else above), items)
     return Node("name", *indices, text=text, family=node.family)
+
+
+def without_inverse(head: Node) -> Node:
+    """The `f` of `f^{-1}`."""
+    text, family = (label.removesuffix("^{-1}") for label in (head.text, head.family))
+    return Node("name", *head.args, text=text, family=family)

@@ -77,16 +77,21 @@ def counted(end: Node) -> list[Node]:
 def random_letters(
     nodes: Sequence[Node], declared: Collection[Node], fixed: Collection[Node] = ()
 ) -> frozenset[Node]:
-    """The letters inside an expectation or the like that are declared random, or else its Latin capitals.
+    """The letters inside an expectation or the like that are declared random, its Latin capitals, and
+    its estimates, which have a hat.
 
-    In an expectation with neither, x, y, z and the like are random, or else all its letters are.
+    In an expectation with neither, x, y, z and the like are random, or else all its letters are. A letter
+    that stands alone after the bar is random too, unless it is a parameter of a law there.
     """
     found = {part for part in walk(*nodes) if part in declared or family(part) in declared}
     indices = {part.args[1] for part in walk(*nodes) if part.op in ("sum", "product", "integral")}
     statistics = [part for part in walk(*nodes) if part.op == "statistic" and part.text != "1"]
     for is_last_resort in (False, True):
         for statistic in statistics:
-            inside = [p for p in walk(*statistic.args) if p.op in ("name", "call") and p not in fixed]
+            operands = [
+                arg.args[0] if arg.op == "given" and is_last_resort else arg for arg in statistic.args
+            ]
+            inside = [p for p in walk(*operands) if p.op in ("name", "call") and p not in fixed]
             ends = {n for p in walk(statistic) if p.op in ("sum", "product") for n in unknowns(p.args[3])}
             if not is_last_resort:
                 inside = [
@@ -98,11 +103,15 @@ def random_letters(
                     if is_capital(p) and letter_of(p)[1:] in ("", "bar", "hat", "tilde", "bm")
                 ]
                 found.update(p for p in latin if p not in ends or p.text == "N")
+                found.update(p for p in inside if p.op == "name" and letter_of(p).endswith("hat"))
             elif not has(statistic, "law") and not any(
                 part in found or family(part) in map(family, found) for part in inside
             ):
                 names = [part for part in inside if part.op == "name" and part not in indices | ends]
                 found.update([part for part in names if letter_of(part) in _USUALLY_RANDOM] or names)
+    parameters = set(walk(*(part for part in walk(*statistics) if part.op == "law")))
+    givens = (x for part in walk(*statistics) if part.op == "given" for x in part.args[1:])
+    found |= {x for x in givens if x.op == "name" and x not in parameters and x not in fixed}
     data = {letter_of(part) + "bar" for part in found if part.family}
     found |= {
         part for part in walk(*statistics) if part.op == "name" and part.text in data and part not in fixed
@@ -162,7 +171,8 @@ def _description(letters: Letters, node: Node, show: Callable[[Node], str]) -> t
             return f"a {what} of {show(size)} entries", f"{what}s of {show(size)} entries"
         return f"a matrix of size {show(rows)} × {show(columns)}", f"{show(rows)} × {show(columns)} matrices"
     if letters.is_random(node):
-        return "a random variable", "random variables"
+        values = " with values 0, 1, 2, ..." * (letters.kind(node) == "nonnegative integer")
+        return f"a random variable{values}", f"random variables{values}"
     if node.op != "name":
         return ("any function", "any functions") if node.op == "call" else ("an unknown", "unknowns")
     kind = {"even": "even integer", "odd": "odd integer"}.get(letters.kind(node), letters.kind(node))

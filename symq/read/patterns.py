@@ -15,6 +15,7 @@ from itertools import combinations
 from typing import Any
 
 from symq.read.indices import collected_index, instantiate, linear, reindexed
+from symq.read.shapes import is_capital
 from symq.read.tree import (
     DOTS,
     INFINITY,
@@ -27,6 +28,7 @@ from symq.read.tree import (
     name,
     number,
     rewrite,
+    walk,
 )
 
 Value = Callable[[Node], Any]
@@ -48,7 +50,8 @@ def without_dots(node: Node, value: Value) -> Node:
             for kept in range(len(after), bool(after) - 1, -1):
                 if found := _only(op, before[skipped:], after[:kept], value, whole=not skipped):
                     return joined(part.op, [*before[:skipped], found, *after[kept:]])
-        return part
+        is_commuting = op == "sum" or not any(map(is_capital, walk(part)))
+        return (after and is_commuting and _only(op, after[::-1], before[::-1], value, whole=True)) or part
 
     return rewrite(node, change)
 

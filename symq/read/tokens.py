@@ -281,6 +281,7 @@ def _command(tokens: Sequence[Token], at: int) -> Found:
             return [], at + 1
         if following in ("|", "\\vert"):
             is_bar = text in words.RIGHT and at + 1 < len(tokens) and tokens[at + 1].text == "_"
+            is_bar = is_bar or _is_unpaired(tokens, at - 1)
             return [("|" if is_bar else "\\lvert" if text in words.LEFT else "\\rvert", "")], at + 1
         return [], at
     if text in words.SILENT_WITH_ARGUMENT:
@@ -310,6 +311,17 @@ def _command(tokens: Sequence[Token], at: int) -> Found:
     if text[1:] in words.FUNCTIONS and text[1:] not in ("binom", "choose", "sqrt"):
         return [(text[1:], "word")], at
     return [(words.SIGNS.get(text, text), "")], at
+
+
+def _is_unpaired(tokens: Sequence[Token], at: int) -> bool:
+    r"""Whether a sized bar has an empty partner, as the "given" of `\left. y \right| x` has."""
+    way, depth = {"\\left": 1, "\\right": -1}.get(tokens[at].text, 0), 0
+    for place in range(at, min(len(tokens) - 1, at + 200) if way > 0 else max(-1, at - 200), way or -1):
+        depth += (tokens[place].text == "\\left") - (tokens[place].text == "\\right")
+        if depth == 0:
+            beyond = [token.text for token in tokens[place + 2 : place + 3]]
+            return way != 0 and tokens[place + 1].text == "." and beyond != ["\\\\"]
+    return False
 
 
 def _upright(command: str, inside: list[Token], start: int, end: int) -> Found:

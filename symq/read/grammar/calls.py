@@ -155,7 +155,9 @@ def _index(c: Cursor, found: Name) -> None:
         lambda c: expressions.separated(c, expressions.expression, ","), start + braced, end - braced
     )
     found.indices += read or [name(token.text) for token in inside if token.kind == "letter"]
-    found.pattern += "_" + "#" * len(read) if read else "_?"
+    is_rank = c.notation.tex and len(c.outermost(start + braced, end - braced)) <= 2
+    is_rank &= inside[0].text in ("(", "[")
+    found.pattern += "_?" if not read else "_(#)" if is_rank else "_" + "#" * len(read)  # X_(1) is not X_1
     c.bare, c.doubts = bare, doubts
 
 
@@ -169,7 +171,9 @@ def _superscript(c: Cursor, found: Name) -> bool:
         return False
     is_words = braced and after == 4 and c.token(2).kind == "text"
     is_words = is_words or (braced and c.notation.document and "," in c.outermost(c.at + 2, c.at + after - 1))
-    is_tag = braced and c.peek(2) == "(" and c.closing(2) + 2 == c.at + after and found.base != "e"
+    is_tag = (
+        braced and c.peek(2) in ("(", "[", "\\{") and c.closing(2) + 2 == c.at + after and found.base != "e"
+    )
     is_tag = is_tag and (after == 6 or (c.peek(after) == "(" and c.notation.document))
     letters = [t.text for t in c.tokens[c.at + 2 : c.at + after - 1]]
     is_pair = len(letters) == 2 and set(letters) <= set("ijkl") and found.base != "e"
@@ -307,7 +311,7 @@ def _is_call(c: Cursor, found: Name) -> bool:
     usual = found.base in _USUAL_FUNCTIONS or (len(found.base) > 1 and found.base not in words.GREEK)
     usual = usual and not found.base.endswith(("bm", "vec"))
     if is_atom and not is_sum and not raised and not found.power:
-        c.called.add(text)
+        c.called.update([text, f"{text}({c.peek(1)})"])
         return not bare or (known.document and c.doubt(f"{text}(x)", True))
     if known.document and len(found.indices) > 1 and not is_sum:
         return c.doubt(f"{text}(", True)
@@ -315,6 +319,8 @@ def _is_call(c: Cursor, found: Name) -> bool:
         return called
     likely = text not in known.nearby if called else not bare and (usual or not (is_sum or raised))
     likely = likely and (called or not found.power)
+    is_shifted = len(outer) == 3 and outer[1] in "+-" and outer[2].isdigit() and outer[0] in _INDICES
+    likely = likely or (is_shifted and f"{text}({outer[0]})" in known.called and not raised)
     return c.doubt(f"{text}(", likely) if known.document else likely and not bare
 
 

@@ -7,7 +7,8 @@
     factor     = primary (^ exponent | !)*
 
 Names and calls are in `calls`, known functions in `functions`, expectations in `statistics`, matrices
-and cases in `arrays`, unknown terms in `opaque`, and sums, integrals, limits and derivatives in `operators`.
+and cases in `arrays`, unknown terms in `opaque`, derivatives in `slopes`, and sums, integrals and limits
+in `operators`.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from collections.abc import Callable
 
 from symq.read import vocabulary as words
 from symq.read.caps import MAX_DEPTH
-from symq.read.grammar import arrays, calls, functions, opaque, operators, statistics
+from symq.read.grammar import arrays, calls, functions, opaque, operators, slopes, statistics
 from symq.read.grammar.cursor import Cursor
 from symq.read.grammar.numerals import is_digit, numeral
 from symq.read.tree import (
@@ -27,6 +28,7 @@ from symq.read.tree import (
     Node,
     Unreadable,
     function,
+    has,
     joined,
     mentions,
     number,
@@ -90,10 +92,13 @@ def separated(c: Cursor, read: Callable[[Cursor], Node], *separators: str) -> li
 def expression(c: Cursor) -> Node:
     """A sum of terms."""
     start = c.at
-    left = _sum(c)
+    left, signs = _sum(c), set[str]()
     while sign := c.accept(*(["\\wedge", "\\vee", *_SET_OPERATIONS] if c.notation.document else [])):
         right = _sum(c)
-        if sign in _SET_OPERATIONS or "add" in (left.op, right.op) or left.size > MAX_DEPTH:
+        signs.add(sign)
+        if sign in _SET_OPERATIONS and len(signs) == 1 and not has(left, "vague") and not has(right, "vague"):
+            left = Node("opaque", left, right, text=f"#{sign}#")
+        elif sign in _SET_OPERATIONS or "add" in (left.op, right.op) or left.size > MAX_DEPTH:
             left = opaque.term(c, start)
         else:
             left = function("Min" if sign == "\\wedge" else "Max", left, right)
@@ -322,7 +327,7 @@ def _primary(c: Cursor) -> Node:
         return numeral(c)
     if text in words.BIG_OPERATORS or (token.kind == "word" and text in words.CALCULUS):
         return operators.operator(c)
-    if derivative := operators.leibniz(c):
+    if derivative := slopes.leibniz(c):
         return derivative
     if token.kind == "word" and text in words.FUNCTIONS:
         return functions.known_function(c)
@@ -373,10 +378,10 @@ def _command(c: Cursor) -> Node:
         return Node("div", argument(c), argument(c))
     if c.accept("\\binom"):
         second = c.closing() + 1 if c.peek() == "{" else c.at + 1
-        if _is_multinomial(c, second - 1):
-            c.at = second
+        if functions.is_multinomial(c, second - 1):
+            top, c.at = (c.at, second), second
             c.at = c.closing() + 1
-            return opaque.term(c, start)
+            return functions.multinomial(c, top, (second, c.at)) or opaque.term(c, start)
         return function("binomial", argument(c), argument(c))
     if c.accept("\\surd"):
         return function("sqrt", _primary(c) if c.peek() != "\\surd" else factor(c))
@@ -402,17 +407,6 @@ def _command(c: Cursor) -> Node:
     raise c.unexpected()
 
 
-def _is_multinomial(c: Cursor, before: int) -> bool:
-    """Whether the braces after this token hold a list. In a document the coefficient is then one unknown."""
-    if not c.notation.document or c.peek(before + 1 - c.at) != "{":
-        return False
-    here, c.at = c.at, before + 1
-    try:
-        return "," in c.outermost(c.at + 1, c.closing())
-    finally:
-        c.at = here
-
-
 def _group(c: Cursor) -> Node:
     opener, end = c.peek(), c.closing()
     is_script = c.peek(-1) == "{" and c.peek(-2) in ("^", "_") and c.peek(end + 1 - c.at) == "}"
@@ -426,9 +420,11 @@ def _group(c: Cursor) -> Node:
         return rows
     if "\\choose" in outer:
         start, infix_at = c.at, next(at for at in range(c.at, end) if c.tokens[at].text == "\\choose")
-        if _is_multinomial(c, infix_at) or (is_list and c.notation.document):
+        if functions.is_multinomial(c, infix_at) or (is_list and c.notation.document):
             c.at = end + 1
-            return opaque.term(c, start)
+            return functions.multinomial(c, (start + 1, infix_at), (infix_at + 1, end)) or opaque.term(
+                c, start
+            )
     if c.notation.document and opener != "{" and is_list:
         c.at = end + 1
         return opaque.vague(c, "a set" if opener == "\\{" else "a vector or an interval")

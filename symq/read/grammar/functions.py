@@ -5,8 +5,9 @@ from __future__ import annotations
 from symq.read import vocabulary as words
 from symq.read.grammar import expressions, opaque
 from symq.read.grammar.cursor import Cursor
+from symq.read.patterns import without_dots
 from symq.read.tokens import spell
-from symq.read.tree import ONE, ZERO, Node, Unreadable, function, joined, number
+from symq.read.tree import DOTS, ONE, ZERO, Node, Unreadable, function, joined, number, walk
 
 
 def known_function(c: Cursor) -> Node:
@@ -82,3 +83,31 @@ def _operands(c: Cursor) -> list[Node]:
         c.take()
         return [Node("div", joined("mul", factors), expressions.factor(c))]
     return [joined("mul", factors)]
+
+
+def is_multinomial(c: Cursor, before: int) -> bool:
+    """Whether the braces after this token hold a list."""
+    if not c.notation.document or c.peek(before + 1 - c.at) != "{":
+        return False
+    here, c.at = c.at, before + 1
+    try:
+        return "," in c.outermost(c.at + 1, c.closing())
+    finally:
+        c.at = here
+
+
+def multinomial(c: Cursor, top: tuple[int, int], below: tuple[int, int]) -> Node | None:
+    """The factorial of what is on top, over those of the list below."""
+    is_braced = c.tokens[below[0]].text == "{" and c.tokens[below[1] - 1].text == "}"
+    total = c.attempt(expressions.expression, *top)
+    parts = c.attempt(
+        lambda c: expressions.separated(c, expressions.expression, ","),
+        below[0] + is_braced,
+        below[1] - is_braced,
+    )
+    if not total or not parts:
+        return None
+    product = without_dots(
+        Node("mul", *(part if part == DOTS else function("factorial", part) for part in parts)), lambda x: x
+    )
+    return None if DOTS in walk(product) else Node("div", function("factorial", total), product)

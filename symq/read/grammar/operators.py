@@ -1,11 +1,12 @@
-"""The grammar of sums, products, integrals, limits and derivatives, in LaTeX and as people type them."""
+"""The grammar of sums, products, integrals and limits, in LaTeX and as people type them."""
 
 from __future__ import annotations
 
 from symq.read import vocabulary as words
-from symq.read.grammar import calls, expressions, opaque
+from symq.read.grammar import calls, expressions, opaque, slopes
 from symq.read.grammar.cursor import Cursor
 from symq.read.tree import (
+    DOTS,
     INFINITY,
     ONE,
     OPERATORS,
@@ -14,9 +15,7 @@ from symq.read.tree import (
     joined,
     mentions,
     name,
-    operands,
     unknowns,
-    walk,
 )
 
 _ARROWS = {"\\to": "", "\\uparrow": "-", "\\nearrow": "-", "\\downarrow": "+", "\\searrow": "+"}
@@ -38,11 +37,14 @@ def operator(c: Cursor) -> Node:
             return _typed(c, op)
     if op == "derivative":
         raise _usage(op)
-    scripts = _scripts(c)
+    scripts = scripts_of(c)
     if op == "integral":
         return _integral(c, scripts, start)
     header = _header(c, op, scripts)
+    first, is_bracketed = c.at, c.peek() in words.OPENERS
     body = _body(c)
+    if op == "product" and header and c.notation.document:
+        body = _up_to_dot(c, first, header[0][0]) or body
     if header is None and op == "sum" and c.notation.document and (summed := _over(c, body, scripts)):
         return summed
     if header is None or (c.notation.document and op == "limit" and not mentions(body, header[0][0])):
@@ -51,11 +53,23 @@ def operator(c: Cursor) -> Node:
         return opaque.term(c, start)
     (variable, *rest), direction = header
     factors, outside = list(body.args) if body.op == "mul" else [body], list[Node]()
+    is_closed = is_bracketed and not any(mentions(factor, variable) for factor in factors[1:])
     while op == "product" and len(factors) > 1 and not mentions(factors[-1], variable):
-        if factors[-1].op not in OPERATORS and not (c.notation.document and c.doubt("product", False)):
+        if factors[-1].op not in OPERATORS and not (c.notation.document and c.doubt("product", is_closed)):
             break
         outside.insert(0, factors.pop())
     return joined("mul", [Node(op, joined("mul", factors), variable, *rest, text=direction), *outside])
+
+
+def _up_to_dot(c: Cursor, start: int, variable: Node) -> Node | None:
+    """A product most likely ends at a dot after which nothing has its index."""
+    for _, dot in c.ranges(start, c.at, "*")[:-1]:
+        rest = c.attempt(expressions.term, dot + 1, c.at)
+        if rest and not mentions(rest, variable):
+            body = c.attempt(_body, start, dot) if c.doubt("product", True) else None
+            c.at = dot if body else c.at
+            return body
+    return None
 
 
 def _over(c: Cursor, body: Node, scripts: dict[str, tuple[int, int]]) -> Node | None:
@@ -88,7 +102,7 @@ def has_both_scripts(c: Cursor) -> bool:
     return {c.peek(), c.peek(c.closing(1) + 1 - c.at if c.peek(1) == "{" else 2)} == {"_", "^"}
 
 
-def _scripts(c: Cursor) -> dict[str, tuple[int, int]]:
+def scripts_of(c: Cursor) -> dict[str, tuple[int, int]]:
     """Where the subscript and the superscript are, which are read later."""
     found: dict[str, tuple[int, int]] = {}
     while c.peek() in ("_", "^") and c.peek() not in found:
@@ -106,7 +120,7 @@ def _scripts(c: Cursor) -> dict[str, tuple[int, int]]:
     return found
 
 
-def _script(c: Cursor, span: tuple[int, int] | None) -> Node | None:
+def script_at(c: Cursor, span: tuple[int, int] | None) -> Node | None:
     """The statement in a script, or None where there is none that can be read."""
     if span is None:
         return None
@@ -133,11 +147,13 @@ def _header(c: Cursor, op: str, scripts: dict[str, tuple[int, int]]) -> tuple[li
             return None
         finally:
             c.at = resume
-    low, high = _script(c, scripts.get("_")), _script(c, scripts.get("^"))
+    low, high = script_at(c, scripts.get("_")), script_at(c, scripts.get("^"))
     if low and high and _is(high, "=") and _is(low, "=") and high.args[0] == low.args[0]:
         high = high.args[1]
     if low and high and _is(low, "=") and _is_value(high):
         return [*low.args, high], ""
+    if "_" in scripts and "^" not in scripts and (listed := c.attempt(_run, *scripts["_"])):
+        return listed, ""
     if low and "^" not in scripts and _is(low, ">=", ">"):
         first = low.args[1] if low.text == ">=" else Node("add", low.args[1], ONE)
         return [low.args[0], first, INFINITY], ""
@@ -146,6 +162,21 @@ def _header(c: Cursor, op: str, scripts: dict[str, tuple[int, int]]) -> tuple[li
         if _is(above, "<=") and below.text == "<=" and below.args[1] == above.args[0]:
             return [above.args[0], below.args[0], above.args[1]], ""
     return None
+
+
+def _run(c: Cursor) -> list[Node]:
+    r"""The variable and the ends of `x \in \{0, 1, 2\}` or `k \in \{1, \dots, n\}`."""
+    variable = calls.named(c, calls=False)
+    c.expect("\\in")
+    if c.peek() != "\\{":
+        raise c.unexpected()
+    with c.inside():
+        items = expressions.separated(c, expressions.expression, ",")
+    shown = items[: items.index(DOTS)] if DOTS in items[-2:] else items
+    values = [int(item.text) for item in shown if item.op == "number" and item.text.isdigit()]
+    if variable.op != "name" or not values or values != list(range(values[0], values[0] + len(shown))):
+        raise Unreadable("its values are no run of integers")
+    return [variable, items[0], INFINITY if items[-1] == DOTS else items[-1]]
 
 
 def _approach(c: Cursor, end: int) -> tuple[list[Node], str]:
@@ -166,15 +197,17 @@ def differential_ahead(c: Cursor) -> bool:
     """Whether `dx` comes next."""
     if c.peek() == "d":
         return c.token(1).kind == "letter" or c.peek(1) in (*words.ACCENTS, "{", "(", "[")
-    return not c.notation.tex and _is_typed_differential(c.peek())
+    return not c.notation.tex and is_typed_differential(c.peek())
 
 
-def _is_typed_differential(word: str) -> bool:
+def is_typed_differential(word: str) -> bool:
+    """Whether it is a word such as `dx` or `dtheta`."""
     return word[:1] == "d" and (len(word) == 2 or word[1:] in words.GREEK)
 
 
-def _differential(c: Cursor, sign: str = "d") -> Node:
-    if _is_typed_differential(c.peek()):
+def differential(c: Cursor, sign: str = "d") -> Node:
+    """The variable of the `dx` that comes next."""
+    if is_typed_differential(c.peek()):
         return name(c.take().text[1:])
     c.expect(sign)
     variable = expressions.argument(c) if c.peek() == "{" else calls.named(c, calls=False)
@@ -184,7 +217,7 @@ def _differential(c: Cursor, sign: str = "d") -> Node:
 
 
 def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Node:
-    low, high = _script(c, scripts.get("_")), _script(c, scripts.get("^"))
+    low, high = script_at(c, scripts.get("_")), script_at(c, scripts.get("^"))
     low, high = (end.args[1] if end and _is(end, "=") else end for end in (low, high))
     c.integrals += 1
     try:
@@ -197,7 +230,7 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
         variable = _running(c, changed)
         body = Node("mul", body, Node("derivative", changed, variable, ONE))
     elif differential_ahead(c):
-        variable = _differential(c)
+        variable = differential(c)
         if not c.integrals and differential_ahead(c):
             raise Unreadable("an integral has more than one differential")
         if body == ONE and not c.integrals and expressions.starts_factor(c):
@@ -225,6 +258,8 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
     if not scripts:
         return Node("antiderivative", body, variable)
     region = [token for span in scripts.values() for token in c.tokens[slice(*span)]]
+    if [token.text for token in region if token.text not in ("{", "}")] == ["\\mathbb", "R"]:
+        return Node("integral", body, variable, Node("neg", INFINITY), INFINITY)
     return Node("over", body, variable, opaque.of(region), text="integral")
 
 
@@ -260,8 +295,8 @@ def _differential_on_top(body: Node) -> tuple[Node, Node] | None:
 
 def between(c: Cursor, body: Node, start: int) -> Node:
     """`body` at a point, or its increase between two, from the scripts after a bar or a bracket."""
-    scripts = _scripts(c)
-    low, high = _script(c, scripts.get("_")), _script(c, scripts.get("^"))
+    scripts = scripts_of(c)
+    low, high = script_at(c, scripts.get("_")), script_at(c, scripts.get("^"))
     if low and _is(low, "="):
         variables, low = [low.args[0]], low.args[1]
     else:
@@ -285,93 +320,6 @@ def between(c: Cursor, body: Node, start: int) -> Node:
     return Node("add", value(high, "-"), Node("neg", value(low, "+"))) if high else value(low, "")
 
 
-def leibniz(c: Cursor) -> Node | None:
-    """`\\frac{d}{dx} f`, `\\frac{\\partial^2 f}{\\partial x \\partial y}` or `d/dx f`, if one comes next."""
-    start = c.at
-    if c.peek() == "d" and c.peek(1) in ("/", "^") and not c.notation.tex:
-        skip = 2 if c.peek(1) == "/" else 4
-        if c.peek(skip - 1) != "/" or not _is_typed_differential(c.peek(skip)):
-            return None
-        c.at += skip
-        orders = [(_differential(c), expressions.exponent(c) if c.accept("^") else ONE)]
-        return _derivative(c, _operand(c), orders, start)
-    if c.peek() == "\\partial" and c.peek(1) == "_":
-        return _subscripted(c)
-    if c.peek() != "\\frac" or c.peek(2 if c.peek(1) == "{" else 1) not in ("d", "\\partial"):
-        return None
-    top_end = c.closing(1) if c.peek(1) == "{" else c.at + 1
-    sign = c.peek(2 if c.peek(1) == "{" else 1)
-    below = [c.peek(top_end + i - c.at) for i in (1, 2, 3)]
-    if below[:2] != ["{", sign] or not (below[2].isalpha() or below[2] in ("{", *words.ACCENTS)):
-        return None
-    c.take()
-    with c.script():
-        c.take()
-        if c.accept("^"):
-            calls.skip_script(c)
-        body = expressions.term(c) if c.peek() else None
-    orders = []
-    with c.inside():
-        while c.peek():
-            c.expect(sign)
-            with c.until(_next_sign(c, sign)):
-                power = expressions.factor(c)
-            variable, order = power.args if power.op == "pow" else (power, ONE)
-            if variable.op != "name":
-                raise Unreadable("cannot read the variable of a derivative")
-            orders.append((variable, order))
-    if body and body.op == "name" and c.notation.document and c.peek() == "(" and not c.token().gap:
-        c.at = c.closing() + 1
-        return opaque.term(c, start)
-    return _derivative(c, body or _operand(c), orders, start)
-
-
-def _subscripted(c: Cursor) -> Node | None:
-    """`\\partial_x f`, `\\partial_x^2 f` and `\\partial_{xy} f`."""
-    start = c.at
-    c.take()
-    scripts = _scripts(c)
-    below, order = _script(c, scripts.get("_")), _script(c, scripts.get("^")) or ONE
-    variables = operands(below, "mul") if below else []
-    if not variables or any(variable.op != "name" for variable in variables):
-        c.at = start
-        return None
-    return _derivative(c, _operand(c), [(variable, order) for variable in variables], start)
-
-
-def _next_sign(c: Cursor, sign: str) -> int:
-    return next((at for at in range(c.at + 1, c.end) if c.tokens[at].text == sign), c.end)
-
-
-def _operand(c: Cursor) -> Node:
-    """What `d/dx` acts on: a bracket alone, or else the product that follows."""
-    start = c.at
-    if c.peek() in ("(", "[", "\\{"):
-        first = expressions.factor(c)
-        more = expressions.starts_factor(c) or c.peek() in ("*", "/", "\\,")
-        if not more or (c.notation.document and not c.doubt("derivative", True)):
-            return first
-        c.at = start
-    factors = [expressions.factor(c)]
-    while expressions.starts_factor(c) or c.accept("*", "\\,"):
-        factors.append(expressions.factor(c))
-    body = joined("mul", factors)
-    return Node("div", body, expressions.factor(c)) if c.accept("/") else body
-
-
-def _derivative(c: Cursor, body: Node, orders: list[tuple[Node, Node]], start: int) -> Node:
-    """In a document, a letter that is differentiated depends on the variable without saying so."""
-    families = {part.family for part in walk(body) if part.family}
-    if c.notation.document and not all(mentions(body, x) or x.family in families for x, _ in orders):
-        slots = [slot for pair in orders for slot in pair]
-        return Node("opaque", body, *slots, text="D(#" + "; #, #" * len(orders) + ")")
-    if body.op == "name" and not mentions(body, orders[0][0]) and orders[0][0].family not in families:
-        raise Unreadable(f"{body.text} is differentiated: write it as {body.text}({orders[0][0].text})")
-    for variable, order in orders:
-        body = Node("derivative", body, variable, order)
-    return body
-
-
 def _typed(c: Cursor, op: str) -> Node:
     """The arguments of `sum(f, k, 0, n)`, `sum(f, (k, 0, n))`, `sum(f, k=0..n)` and their like."""
     body = expressions.expression(c)
@@ -387,7 +335,7 @@ def _typed(c: Cursor, op: str) -> Node:
             order = items.pop(0) if items and items[0].op != "name" else ONE
             if variable.op != "name":
                 raise _usage(op)
-            body = _derivative(c, body, [(variable, order)], c.at)
+            body = slopes.derivative(c, body, [(variable, order)], c.at)
         return body
     while c.accept(",", "for"):
         if c.peek() in ("(", "{", "[") and "," in c.outermost(c.at + 1, c.closing()):

@@ -55,7 +55,7 @@ def _kind(c: Cursor, found: calls.Name) -> str:
     if c.peek() == "^" and c.notation.document:
         following = c.closing(1) + 1 - c.at if c.peek(1) == "{" else 2
         applies = c.peek(following) in words.OPENERS or (calls.script_text(c, 1) == "0" and c.peek(following))
-    elif found.base == "E" and not c.notation.document:
+    elif found.base == "E" and (not c.notation.document or "E=" in c.notation.bare):
         applies = c.peek() in words.OPENERS
     else:
         applies = expressions.starts_factor(c)
@@ -92,6 +92,7 @@ def applied(c: Cursor, kind: str, start: int) -> Node:
 
 
 def _built(kind: str, operands: list[Node]) -> Node:
+    kind = "Var" if kind == "Cov" and len(operands) == 1 else kind
     if kind == "SD":
         return function("sqrt", _built("Var", operands))
     if kind == "Corr" and not has(operands[1], "given"):
@@ -109,7 +110,7 @@ def _inside(c: Cursor, kind: str, start: int, end: int) -> list[Node] | None:
         if operands is None or conditions is None:
             continue
         operands = [joined("and", operands)] if kind == "P" else operands
-        if len(operands) != _OPERANDS.get(kind, 1):
+        if len(operands) not in (_OPERANDS.get(kind, 1), kind == "Cov"):
             return None
         return [*operands[:-1], Node("given", operands[-1], *conditions)] if conditions else operands
     return None

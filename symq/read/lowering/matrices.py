@@ -29,7 +29,7 @@ def alike(terms: list[Any]) -> list[Any]:
 
 def wrapped(value: Any) -> Any:
     """The exponential, sum or the like of a matrix as a matrix, and anything else as it is."""
-    is_of_matrix = is_array(value.args[0]) or (
+    is_of_matrix = any(map(is_array, value.args[:1])) or (
         isinstance(value, sp.Derivative) and is_array(value.variable_count[-1][0])
     )
     return AsMatrix(value) if is_of_matrix and shape_of(value) else value
@@ -67,8 +67,8 @@ def applied(word: str, args: list[Any]) -> Any:
     if word == "entry" and is_array(first) and len(args) == 3 - (first.cols == 1):
         row, column = [*(index - 1 for index in args[1:]), sp.S.Zero][:2]
         return MatrixElement(first, row, column)
-    if word == "kron" and len(args) == 2 and all(map(is_array, args)):
-        return sp.KroneckerProduct(*args, check=False)
+    if word == "kron" and len(args) == 2:
+        return sp.KroneckerProduct(*args, check=False) if all(map(is_array, args)) else product(args)
     if len(args) == 1 and not is_array(first) and word in ("transpose", "det", "trace"):
         return first
     if len(args) == 1 and is_array(first):

@@ -47,6 +47,10 @@ class Lowering:
     def __init__(self, letters: Letters, nodes: Sequence[Node]) -> None:
         self.letters, self.varying = letters, varying(nodes)
         self.moving = frozenset(part.args[1] for part in walk(*nodes) if part.op in OPERATORS)
+        # Where p(X=k) is summed over k, p(X=0) and the last term are values of the same function.
+        terms = [part for part in walk(*nodes) if part.op == "opaque" and part.text.startswith("#(")]
+        self.slots = {(t.text, at) for t in terms for at, arg in enumerate(t.args) if arg in self.moving}
+        self.ends = {end for part in walk(*nodes) if part.op in _RANGES for end in part.args[2:]}
         self.bound: Mapping[Node, sp.Symbol] = {}
         self._made: dict[Node, Any] = {}
         self._inner: dict[tuple[Node, str], Lowering] = {}

@@ -12,6 +12,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 
 from symq.decide.matrices.notation import IndexedMatrix
 from symq.read.display import shown
+from symq.read.letter_kinds import family
 from symq.read.lowering.matrices import is_array
 from symq.read.lowering.unevaluated import built
 from symq.read.shapes import constant_array, letter_of
@@ -90,7 +91,12 @@ def _array(lower: Lowering, node: Node, label: str, indices: list[Node], is_movi
 
 def _term(lower: Lowering, node: Node, flags: dict[str, bool]) -> Any:
     """A term that is not looked into is a function of those of its parts that a sum or the like moves."""
-    moving = [arg for arg in node.args if any(mentions(arg, x) for x in lower.moving)]
+    moving = [
+        arg
+        for at, arg in enumerate(node.args)
+        if any(mentions(arg, x) for x in lower.moving)
+        or ((node.text, at) in lower.slots and (arg.op != "name" or arg in lower.ends))
+    ]
     if not moving:
         return sp.Symbol(shown(node), **flags)
     if node.op == "name":
@@ -130,7 +136,7 @@ def _random(lower: Lowering, node: Node, label: str, indices: list[Node]) -> Any
     if node in lower.letters.laws:
         law, parameters = _law(lower, lower.letters.laws[node])
         return law(shown(node), *parameters)
-    kind = lower.letters.kinds.get(node, "real")
+    kind = lower.letters.kinds.get(node) or lower.letters.kinds.get(family(node), "real")
     symbol = sp.Symbol(label, **dict.fromkeys(kind.split(), True))
     return RandomFamily(symbol)[tuple(_index(lower, i) for i in indices)] if indices else RandomSymbol(symbol)
 
