@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from symq.report import Result
+from symq.review.judgement.outcomes import NAMING
 from symq.review.steps import Step
 from symq.verdict import Status
 
@@ -32,6 +33,8 @@ def settle(judged: Sequence[Judged]) -> None:
         if step.order == "check":
             continue
         if each.result.obligation == "theorem":
+            if not step.setting.is_conclusion and not _is_derived(each, judged):
+                _withdraw(each, NAMING)
             _against_its_proof(each, judged, alarms)
             if not each.is_alarm:
                 alarms.pop(step.number, None)
@@ -47,6 +50,20 @@ def settle(judged: Sequence[Judged]) -> None:
                 _withdraw(each, f"it differs only by the slip at line {slips[0].line}")
 
 
+def _is_derived(announced: Judged, judged: Sequence[Judged]) -> bool:
+    """Whether the later line that it is held against is checked, by a chain that does not lead back to it."""
+    later = [source.number for source in announced.sources if source.number > announced.step.number]
+    waiting, seen = later[:1], set[int]()
+    while waiting:
+        if (each := judged[waiting.pop()]) is announced:
+            return False
+        if each.step.number > announced.step.number and each.step.number not in seen:
+            seen.add(each.step.number)
+            waiting += [source.number for source in each.sources if each.result.status.holds]
+            waiting += [each.step.number - 1] * bool(each.step.index)
+    return not later or judged[later[0]].result.status.holds
+
+
 def _withdraw(each: Judged, reason: str) -> None:
     old = each.result
     each.result = Result(
@@ -57,7 +74,7 @@ def _withdraw(each: Judged, reason: str) -> None:
         line=old.line,
         section=old.section,
         text=old.text,
-        rests_on=old.rests_on,
+        rests_on=old.rests_on if reason != NAMING else (),
     )
 
 

@@ -7,6 +7,7 @@ searched like any text. Only English words are looked for.
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -40,7 +41,9 @@ CUES = {
         r"|similarly|likewise|analogous|otherwise|example|another|other\b"
         r"|special|consider|let\b|choos|tak(e|ing) \ue000"
         r"|set(ting)? \ue000|under\b|replac|modif|alternativ|whereas|contrast|new\b|versus"
+        r"|for the (first|second|third|last|former|latter),"
         r"|erlang|determinist|hyperexp|doubling|halving|unlimited|without"
+        r"|with (two|three|four)\b"
         r"|(exponential|constant|uniform|general|poisson) (service|arrival|inter)"
         r"|(in|for|with) (the|an?) [^.,]{0,30}(queue|model|system|setting|policy|regime|limit)"
     ),
@@ -70,11 +73,23 @@ CUES = {
     "denies": _words(
         r"wrong|incorrect|false|mistake|erroneous|fallac|tempt|na[iï]ve"
         r"|not (true|correct|valid|hold|the case)"
-        r"|contradict|absurd|impossible|misprint|typo|errat|flaw|common error|(spot|find) the error|fails\b"
-        r"|(never|not) (write|conclude|claim|follow)|invalid|nonsens|counterexample|is it true|disprove"
+        r"|contradict|absurd|impossible|misprint|typo|errat|flaw|common error|(spot|find) the error"
+        r"|(never|not) (write|conclude|claim|follow)|(?<!\ue003 )fails\b"
+        r"|invalid|nonsens|counterexample|is it true|disprove"
+    ),
+    "zero": _words(
+        r"(set\w*|equat\w*|equal\w*)\b[^.]{0,60}\b(zero|0)\b|vanish|first.order condition|stationary point"
+        r"|critical point|root of (this|the) derivative"
+    ),
+    "property": _words(
+        r"symmetr(y|ic)\b(?! (matri|posi|and|\ue000))|(is|are) (even|odd|zero|orthogonal)\b|vanish"
+        r"|(one|same) (law|distribution)|zero.mean|equal (rates|means|weights|variances)|identical\b"
+        r"|is (an? )?(Bernoulli|sign|indicator|projection|idempotent)\b|unit (circle|vector)"
+        r"|is the (average|mean)\W*$|in (seconds|minutes|hours|days|years|per ?cent)\b"
     ),
     "parity": _words(r"(is|are|for|an) (even|odd)\b|(even|odd) (values|integers?|numbers?)\b"),
 }
+_ALSO_AFTER = ("rough", "parity", "poses", "property")
 _CONCLUDES = _words(r"then\b|show\b|prove\b|verify|derive|check\b|it holds|we have")
 
 
@@ -84,6 +99,7 @@ class Block:
 
     kind: str
     start: int
+    label: str = ""
     end: int = 0
     subject: Block | None = None
     arguments: list[Block] = field(default_factory=list)
@@ -120,7 +136,7 @@ class Setting:
 
     def says(self, cue: str) -> bool:
         """Whether its sentence has one of the `CUES`."""
-        return _has(self.before, cue) or (cue in ("rough", "parity", "poses") and _has(self.after, cue))
+        return _has(self.before, cue) or (cue in _ALSO_AFTER and _has(self.after, cue))
 
 
 @lru_cache(maxsize=4096)
@@ -136,6 +152,8 @@ class Text:
         self._pieces: list[str] = []
         self._length = self._displays = self._part = 0
         self._section, self._open, self._stated = "", list[Block](), dict[str, Block]()
+        self._references: list[tuple[int, str]] = []
+        self._found: dict[str, bool] = {}
         for item in source.items:
             self._take(item)
         self.words = "".join(self._pieces)
@@ -148,6 +166,17 @@ class Text:
         """The words from one formula to a later one, or the last of them if there are very many."""
         return self.words[max(first.at, second.at - 6 * _REACH) : second.at]
 
+    def has_words(self, pattern: str) -> bool:
+        """Whether the pattern is anywhere in the prose."""
+        if pattern not in self._found:
+            self._found[pattern] = bool(re.search(pattern, self.words))
+        return self._found[pattern]
+
+    def references(self, start: int, end: int) -> list[str]:
+        """The labels that are cited in this range, if only in a note."""
+        first, last = (bisect_left(self._references, (at, "")) for at in (start, end + 1))
+        return [label for _, label in self._references[first:last]]
+
     def _write(self, text: str) -> None:
         if not any(block.kind == "note" for block in self._open):
             self._pieces.append(text)
@@ -158,6 +187,7 @@ class Text:
             case Prose():
                 self._write(re.sub(f"[{INLINE}-{STOP}]", " ", item.text))
             case Reference():
+                self._references.append((self._length, item.label))
                 self._write(f"{_CITE}{item.label}{STOP}")
             case Heading():
                 self._section, self._part = item.text, self._part + 1
@@ -185,7 +215,7 @@ class Text:
 
     def _begin(self, item: Begin) -> None:
         self._write("\n\n" * (item.kind != "note"))
-        block = Block(item.kind, self._length)
+        block = Block(item.kind, self._length, item.label)
         if item.kind in _ARGUING:
             around = next((b for b in reversed(self._open) if b.kind in (*_STATING, "block")), None)
             wanted = "theorem" if item.kind == "proof" else "exercise"
@@ -231,6 +261,8 @@ class Text:
 
     def _concludes(self, setting: Setting, block: Block) -> bool:
         whole = self.words[block.start : block.end][:6000]
-        if turn := _CONCLUDES.search(whole):
+        if turn := _CONCLUDES.search(whole) or (
+            block.kind == "exercise" and re.search("obtain|conclude", whole)
+        ):
             return block.start + turn.start() < setting.at
         return block.kind == "theorem" and not setting.says("supposes")

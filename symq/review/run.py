@@ -23,7 +23,8 @@ from symq.review.annotations import is_head
 from symq.review.blame import Judged, settle
 from symq.review.formula_text import CHECK
 from symq.review.judgement.judge import PATIENCE, judge
-from symq.review.judgement.outcomes import NAMING, Outcome, skipped
+from symq.review.judgement.outcomes import LAW, NAMING, Outcome, skipped
+from symq.review.obligations.distribution import law_of
 from symq.review.obligations.gathering import Gatherer, Obligation
 from symq.review.prose import Text
 from symq.review.scope.declarations import Kinds
@@ -123,6 +124,8 @@ def _judged(
 def _outcome(obligation: Obligation, seconds: float) -> Outcome:
     if _only_names(obligation):
         return skipped(NAMING)
+    if obligation.sign == "law" and not obligation.equations:
+        return skipped(LAW)
     limit = seconds * (PATIENCE + 1)
     return workers.remembered(
         "step",
@@ -169,6 +172,8 @@ def _by_its_form(step: Step) -> Outcome | None:
         return skipped("one side is missing" if vague == "nothing" else f"it has {vague}")
     if is_definition(step):
         return Outcome(Result("", Status.DEFINED, "a definition"))
+    if step.is_displayed and law_of(step):
+        return None
     if step.sign in COMPARISONS and step.sign != "=" and not step.order:
         is_bound = any(map(is_head, step.pair)) and not any(
             sign.text in EQUALITIES for sign in step.chain.signs
@@ -177,7 +182,7 @@ def _by_its_form(step: Step) -> Outcome | None:
             return skipped("a condition, or a bound from elsewhere", CHECK)
     elif step.sign == "\\sim":
         if not step.is_displayed or any(is_head(side) for side in step.pair):
-            return skipped("it gives a law, or an order of growth")
+            return skipped(LAW)
     elif step.sign not in (*EQUALITIES, *COMPARISONS, "\\propto"):
         return skipped(
             f"{'a qualified `=`' if step.sign == '=?' else f'`{step.sign}`'} is not an equality of numbers"

@@ -19,7 +19,7 @@ from symq.read.lowering.to_sympy import STATEMENTS, evaluated
 from symq.read.patterns import without_dots
 from symq.read.sources.outline import Formula, Source
 from symq.read.tokens import Token, spell
-from symq.read.tree import DOTS, Node, Unreadable, mentions, name, unknowns, walk, with_constants
+from symq.read.tree import DOTS, Node, Unreadable, mentions, name, rewrite, unknowns, walk, with_constants
 from symq.read.vocabulary import COMPARISONS
 from symq.review.annotations import Declared, Orders
 from symq.review.formula_text import source
@@ -190,6 +190,8 @@ def _survey(layout: Layout) -> Cursor:
     cursor = survey(tokens, Notation(document=True, tex=True))
     if len(sides) == 1 and not any(token.text in ("+", "-", "/", "\\frac") for token in tokens):
         cursor.bare.clear()
+    if any(chain.signs and [token.text for token in chain.sides[0]] == ["E"] for chain in layout.chains):
+        cursor.bare.add("E=")  # A letter that is given a value takes no mean of what follows it.
     return cursor
 
 
@@ -209,6 +211,7 @@ def _steps(blank: Step, layout: Layout, local: Notation, orders: Orders) -> Iter
         declared = orders.declared_for(steps if formula.is_display else [])
         notation = declared.applied_to(local)
         sides = [_side(tokens, layout, notation) for tokens in chain.sides]
+        _share_ranges(sides)
         conditions, restricted, unread = _conditions(chain, notation)
         for step in steps:
             pair, signs = sides[step.index : step.index + 2], chain.signs[step.index : step.index + 1]
@@ -240,6 +243,20 @@ def _side(tokens: list[Token], layout: Layout, notation: Notation) -> Side:
         except Unreadable:
             continue
     return side
+
+
+def _share_ranges(sides: list[Side]) -> None:
+    r"""A `\sum_n` has the range that every other sum over n in its chain has."""
+    sums = {part.args[1:] for part in walk(*(side.node for side in sides if side.node)) if part.op == "sum"}
+
+    def change(part: Node) -> Node:
+        is_open = (part.op, part.text) == ("over", "sum") and not part.args[2].text
+        ranges = [ends for ends in sums if ends[0] == part.args[1]] if is_open else []
+        return Node("sum", part.args[0], *ranges[0]) if len(ranges) == 1 else part
+
+    for side in sides if sums else ():
+        side.node = side.node and rewrite(side.node, change)
+        side.others = {doubt: rewrite(node, change) for doubt, node in side.others.items()}
 
 
 def _numbers(formula: Formula, layout: Layout, chain: Chain) -> list[str]:

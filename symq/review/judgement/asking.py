@@ -16,7 +16,9 @@ from symq.decide.screen.looks import Look, Screen
 from symq.errors import InputError
 from symq.read.lowering.unevaluated import built
 from symq.read.tree import BINDERS, INFINITY, Node, has, mentions, walk
-from symq.review.judgement.cases import INERT, NAMED_TERMS, PARTIAL, POINT, TERMS, WHOLE, Case, Form
+from symq.review.judgement.by_terms import has_alike_terms, has_ranges
+from symq.review.judgement.cases import Case, Form
+from symq.review.judgement.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
 from symq.typeset.plain import plain as plain_text
 from symq.verdict import Status, Verdict
 
@@ -46,7 +48,8 @@ def confirmation(case: Case, seconds: float) -> Answer | None:
     seen = case.sight[1] if case.sight[0] is Look.AGREE else WHOLE
     endless = [part for part in walk(*case.sides) if part.op == "sum" and part.args[3] == INFINITY]
     has_tails = not has_law and any(_is_unknown(part.args[0], part.args[1]) for part in endless)
-    for mode in dict.fromkeys([*[TERMS] * (has_operator and not has_law), *[PARTIAL] * has_tails, seen]):
+    first = [TERMS, *[RANGED_TERMS] * has_ranges(case.sides)] * (has_operator and not has_law)
+    for mode in dict.fromkeys([*first, *[PARTIAL] * has_tails, seen]):
         form = case.form(mode)
         if form is None or (form.look is not Look.AGREE and mode != seen):
             continue
@@ -234,6 +237,8 @@ def refutation(case: Case, seconds: float) -> Answer | None:
     form = next((form for form in forms if form and form.look in (Look.DIFFER, Look.MIXED)), forms[-1])
     if form is None and mode == WHOLE:
         form = case.form(INERT)
+    if (form is None or (form.mode == INERT and case.form(WHOLE) is None)) and has_alike_terms(case.sides):
+        form = case.form(TERMS) or form  # A case of the step: all its data alike, and nothing random.
     if form is None or form.look is Look.AGREE:
         return None
     is_heavy = sum(len(side.atoms(sp.Integral, sp.Sum)) for side in (form.left, form.right)) > 1
@@ -256,9 +261,9 @@ def _at_a_point(form: Form, screen: Screen, seconds: float) -> Answer | None:
     point = screen.against(form.left, form.right, form.sign)
     if point is None:
         return None
-    calls = sp.Tuple(form.left, form.right).atoms(AppliedUndef)
-    heads = sorted({(call.func, len(call.args)) for call in calls}, key=str)
-    functions = {head: _bell(at, count) for at, (head, count) in enumerate(heads)}
+    functions: dict[Any, sp.Lambda] = {}
+    for call in sorted(sp.Tuple(form.left, form.right).atoms(AppliedUndef), key=str):
+        functions.setdefault(_label(call, functions), _bell(len(functions), len(call.args)))
     moving = {x for part in sp.Tuple(form.left, form.right).atoms(sp.Derivative) for x in part.variables}
     fixed = {x: value for x, value in point.items() if x not in moving}
     left, right = (_with(side, fixed, functions) for side in (form.left, form.right))
@@ -280,10 +285,18 @@ def _at_a_point(form: Form, screen: Screen, seconds: float) -> Answer | None:
 
 def _bell(at: int, count: int) -> sp.Lambda:
     xs = sp.symbols(f"x_1:{count + 1}", real=True) if count > 1 else (sp.Symbol("x", real=True),)
-    return sp.Lambda(xs, sp.exp(-sum((x - at - j - sp.S.Half) ** 2 for j, x in enumerate(xs))))
+    return sp.Lambda(xs, sp.exp(-sum((x - at - j - sp.Rational(1, 3)) ** 2 for j, x in enumerate(xs))))
 
 
 def _with(expr: Any, values: dict[Any, Any], functions: dict[Any, sp.Lambda]) -> Any:
-    for head, function in functions.items():
-        expr = expr.replace(head, function)
-    return expr.xreplace(values)
+    def called(call: Any) -> Any:
+        return functions[_label(call, functions)](*call.args)
+
+    return expr.replace(lambda part: isinstance(part, AppliedUndef), called).xreplace(values)
+
+
+def _label(call: Any, functions: dict[Any, sp.Lambda]) -> Any:
+    """One letter may name functions of one argument and of two, as in p(x) and p(x, y)."""
+    own = functions.get(call.func)
+    is_own = own is None or len(own.variables) == len(call.args)
+    return call.func if is_own else sp.Function(f"{call.func}_{len(call.args)}")

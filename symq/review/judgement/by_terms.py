@@ -17,12 +17,13 @@ from collections import defaultdict
 
 from symq.read.display import shown
 from symq.read.indices import collected_index, instantiate, linear
-from symq.read.tree import INFINITY, ONE, Node, minus, name, rewrite, walk
+from symq.read.tree import INFINITY, ONE, Node, has, joined, mentions, minus, name, relation, rewrite, walk
 from symq.review.scope.rewriting import canonical
 
 _LINEAR = ("sum", "integral", "over", "antiderivative")
 LAST = name("N_oo")  # where a partial sum stops
 GENERAL = "~"  # in the name of a letter that stands for any value of a bound variable
+WHOLE_NUMBER = "′"  # at the end of such a name, if that variable runs over all integers
 
 
 def termwise(node: Node, names: dict[tuple[object, ...], Node] | None = None, by_name: bool = False) -> Node:
@@ -32,8 +33,8 @@ def termwise(node: Node, names: dict[tuple[object, ...], Node] | None = None, by
     """
     names = {} if names is None else names
 
-    def general(variable: Node, *place: object) -> Node:
-        return names.setdefault(place, name(f"{variable.text}{GENERAL}{len(names) + 1}"))
+    def general(variable: Node, *place: object, mark: str = "") -> Node:
+        return names.setdefault(place, name(f"{variable.text}{GENERAL}{len(names) + 1}{mark}"))
 
     def taken(part: Node, around: tuple[object, ...]) -> Node:
         if part.op in ("add", "neg") or (part.text in ("transpose", "trace") and part.op == "function"):
@@ -59,7 +60,12 @@ def termwise(node: Node, names: dict[tuple[object, ...], Node] | None = None, by
             *map(canonical, ends),
             *[variable] * (is_anonymous or part.text == "mean"),
         )
-        x = general(variable, extent, variable if by_name else around.count(extent))
+        x = general(
+            variable,
+            extent,
+            variable if by_name else around.count(extent),
+            mark=WHOLE_NUMBER * (part.op == "sum" and ends[0].op == "neg"),
+        )
         inner = taken(instantiate(body, {variable: x}), (*around, extent))
         if part.text == "mean":
             return inner
@@ -68,12 +74,30 @@ def termwise(node: Node, names: dict[tuple[object, ...], Node] | None = None, by
         label = f"the size of the range of {shown(x) if is_anonymous else ', '.join(map(shown, ends))}"
         return Node("mul", Node("opaque", text=label.replace("#", "")), inner)
 
-    return rewrite(taken(node, ()), _as_unknown)
+    def at_the_limit(part: Node) -> Node:
+        """Limits that exist add and multiply as what tends to them does. No other operator is crossed."""
+        if part.op in ("add", "neg", "mul", "div"):
+            return part.with_parts([at_the_limit(inner) for inner in part.parts])
+        if not is_limit_of_unknown(part) or has(part.args[0], "limit"):
+            return part
+        body, variable, point = part.args
+        return instantiate(body, {variable: general(variable, "limit", part.text, point, variable)})
+
+    return rewrite(taken(at_the_limit(node), ()), _as_unknown)
+
+
+def is_limit_of_unknown(node: Node) -> bool:
+    """Whether it is a limit of an unknown function or sequence."""
+    inside = walk(node.args[0]) if node.op == "limit" else ()
+    return any(
+        part.op in ("name", "call", "opaque") and part.args and mentions(part, node.args[1])
+        for part in inside
+    )
 
 
 def with_one_range(sides: tuple[Node, Node]) -> tuple[Node, Node]:
     """A sum that does not say what its variable runs over has the set that the others with that
-    variable name.
+    variable name, if that is the whole space.
     """
     named: dict[Node, set[Node]] = defaultdict(set)
     for part in walk(*sides):
@@ -82,13 +106,37 @@ def with_one_range(sides: tuple[Node, Node]) -> tuple[Node, Node]:
 
     def change(part: Node) -> Node:
         if part.op == "over" and part.text != "mean" and len(named[part.args[1]]) == 1:
-            is_whole = not re.search("[<>!]|setminus", next(iter(named[part.args[1]])).text)
+            is_whole = _is_everything(next(iter(named[part.args[1]])), part.args[1])
             if is_whole and part.text == "integral":
                 return Node("antiderivative", *part.args[:2])
             return part.with_parts([*part.args[:2], Node("opaque")]) if is_whole else part
         return part
 
     return rewrite(sides[0], change), rewrite(sides[1], change)
+
+
+def _is_everything(region: Node, variable: Node) -> bool:
+    r"""Whether a set has a name for all that a variable may be: `\mathcal X`, X for x, S or Ω."""
+    form = region.text.removeprefix("\\in")
+    is_usual = any(x.text in (variable.text.capitalize(), "S", "Omega") for x in region.args)
+    return bool(re.fullmatch(r"\\math(cal|scr|bb).*", form)) or (form == "#" and is_usual)
+
+
+def with_indicators(node: Node) -> Node:
+    """Each sum over all integers, and each integral over the line, with its range as an indicator.
+
+    Two orders of summation then have the same general term.
+    """
+
+    def change(part: Node) -> Node:
+        if part.op not in ("sum", "integral"):
+            return part
+        body, x, low, high = part.args
+        ends = [relation("<=", *pair) for pair in ((low, x), (x, high)) if INFINITY not in walk(*pair)]
+        factors = [*(Node("statistic", end, text="1") for end in ends), body]
+        return part.with_parts([joined("mul", factors), x, Node("neg", INFINITY), INFINITY])
+
+    return rewrite(node, change)
 
 
 def _is_linear(node: Node) -> bool:
@@ -144,3 +192,25 @@ def at_one_point(node: Node) -> Node:
     That is one of the cases that the step speaks of, so a witness against it is one against the step.
     """
     return rewrite(node, lambda part: part.args[0] if part.op in ("over", "antiderivative") else part)
+
+
+def has_alike_terms(sides: tuple[Node, Node]) -> bool:
+    """Whether its only operators are finite sums whose terms may all be equal."""
+    operators = [part for part in walk(*sides) if part.op in (*_LINEAR, "limit", "derivative")]
+    return all(
+        p.op == "sum" and INFINITY not in p.args and p.args[1] not in walk(p.args[0]) for p in operators
+    )
+
+
+def has_ranges(sides: tuple[Node, Node]) -> bool:
+    """Whether the sides may differ in how they say the ranges of the same sums or integrals."""
+    ranged = [[part for part in walk(side) if part.op in ("sum", "integral")] for side in sides]
+    variables = [{(part.op, part.args[1]) for part in parts} for parts in ranged]
+    is_forward = all(
+        INFINITY not in walk(part.args[2]) or part.args[2].op == "neg" for parts in ranged for part in parts
+    )
+    return (
+        variables[0] == variables[1]
+        and is_forward
+        and len({p.args[1:] for parts in ranged for p in parts}) > 1
+    )

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from symq.decide.screen.looks import Look, Screen
 from symq.read.grammar.conditions import Conditions
-from symq.read.indices import instantiate
 from symq.read.letter_kinds import Letters, counted
 from symq.read.lowering.matrices import alike
 from symq.read.lowering.to_sympy import Lowering
 from symq.read.lowering.traits import assumed
-from symq.read.shapes import Blocks, arrays_in, constant_array, shapes_of
+from symq.read.shapes import constant_array
 from symq.read.tree import (
     ONE,
     OPERATORS,
@@ -24,27 +23,27 @@ from symq.read.tree import (
     has,
     mentions,
     name,
-    relation,
     rewrite,
     unknowns,
     walk,
 )
-from symq.review.judgement.blockwise import blockwise
-from symq.review.judgement.by_terms import at_one_point, partial, termwise, with_one_range
+from symq.review.judgement.by_terms import (
+    is_limit_of_unknown,
+)
+from symq.review.judgement.preparing import (
+    INERT,
+    NAMED_TERMS,
+    PARTIAL,
+    RANGED_TERMS,
+    TERMS,
+    WHOLE,
+    Pair,
+    prepared,
+    primitive_variable,
+)
 from symq.review.judgement.taking import letters_of, ranges_of
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import Premise, Trust
-
-Pair = tuple[Node, Node]
-# How a case is put to the checker. Terms and partial sums can only prove, and one point can only refute.
-WHOLE, INERT, TERMS, NAMED_TERMS, PARTIAL, POINT = (
-    "whole",
-    "inert",
-    "terms",
-    "named terms",
-    "partial",
-    "point",
-)
 
 
 @dataclass(frozen=True)
@@ -127,7 +126,7 @@ class Case:
         """Whether it is an equation with no term, such as o(h) or a constant of integration, that takes
         up others.
         """
-        is_open = any(has(side, "order") for side in self.sides) or _is_primitive(self.sides)
+        is_open = any(has(side, "order") for side in self.sides) or primitive_variable(self.sides)
         return self.obligation.sign == "=" and not is_open
 
     @cached_property
@@ -177,11 +176,14 @@ class Case:
     def modes(self) -> Iterator[str]:
         """Those in which the screen should look at it: each later one only if it can say more."""
         parts = list(walk(*self.sides))
-        has_sets = any(part.op in ("over", "antiderivative") for part in parts) and not _is_primitive(
+        has_sets = any(part.op in ("over", "antiderivative") for part in parts) and not primitive_variable(
             self.sides
         )
         has_law = any(part.op == "law" and not part.text.endswith(("density", "cdf")) for part in parts)
         has_events = any(part.op == "given" or (part.op, part.text) == ("statistic", "P") for part in parts)
+        if self.obligation.sign == "=" and any(map(is_limit_of_unknown, parts)):
+            yield TERMS  # In the screen's worlds every unknown function tends to 0.
+            return
         if not has_sets:
             yield from [INERT, WHOLE] if has_events and not has_law else [WHOLE]
             if self.look_in(WHOLE) is not Look.BLIND or has_law:
@@ -190,6 +192,15 @@ class Case:
         if any(part.op in ("sum", "integral", "over", "antiderivative", "statistic") for part in parts):
             yield TERMS
             yield from [NAMED_TERMS] * (sum(part.op in OPERATORS for part in parts) > 3)
+
+    def forms(self) -> list[Form]:
+        """Those in which the screen has looked at it, that of its sight first."""
+        modes = dict.fromkeys([self.sight[1], *self.modes()])
+        return [
+            form
+            for mode in modes
+            if (form := self.form(mode)) and (mode == self.sight[1] or form.look is not Look.BLIND)
+        ]
 
     def look_in(self, mode: str) -> Look:
         form = self.form(mode)
@@ -208,7 +219,10 @@ class Case:
             if mode in (TERMS, NAMED_TERMS) and not is_told and self.form(WHOLE):
                 continue  # sums of known terms may be equal although their terms are not
             first = (look, mode) if first[0] is Look.BLIND and look is not Look.BLIND else first
-        return first
+        # The screen cannot condition on a variable, and the checker can.
+        conditions = (x for part in walk(*self.sides) if part.op == "given" for x in part.args[1:])
+        is_unseen = any(x.op != "relation" for x in conditions) and self.look_in(WHOLE) is Look.BLIND
+        return (Look.BLIND, WHOLE) if is_unseen and self.form(WHOLE) else first
 
     @property
     def holds(self) -> bool:
@@ -244,11 +258,11 @@ class Form:
     def __init__(self, case: Case, mode: str) -> None:
         self.case, self.mode = case, mode
         self.sign = "=" if case.obligation.sign == "\\propto" else case.obligation.sign
-        self.nodes = self._prepared(case.sides)
+        self.nodes = prepared(case.sides, case.obligation, mode)
         conditions = [*case.conditions, *ranges_of(self.nodes)]
         self.letters: Letters = replace(
             letters_of(self.nodes, conditions, case.obligation),
-            inert=mode in (INERT, TERMS, NAMED_TERMS, PARTIAL),
+            inert=mode in (INERT, TERMS, NAMED_TERMS, RANGED_TERMS, PARTIAL),
         )
         self.lower = Lowering(self.letters, [*self.nodes, *conditions])
         self.left, self.right = self._lowered(self.nodes)
@@ -274,7 +288,9 @@ class Form:
     def look_at(self, sides: Pair, screen: Screen | None = None) -> Look:
         """What the screen makes of other sides in the same letters."""
         try:
-            return (screen or self.screen).compare(*self._lowered(self._prepared(sides)), self.sign)
+            return (screen or self.screen).compare(
+                *self._lowered(prepared(sides, self.case.obligation, self.mode)), self.sign
+            )
         except Unreadable:
             return Look.BLIND
 
@@ -289,95 +305,6 @@ class Form:
     def _lowered(self, nodes: Pair) -> tuple[Any, Any]:
         left, right = alike([self.lower(node) for node in nodes])
         return left, right
-
-    def _prepared(self, sides: Pair) -> Pair:
-        left, right = (rewrite(side, _evaluated) if has(side, "at") else side for side in sides)
-        if self.sign == "=" and (arrays := _with_blocks(left, right, self.case.obligation)):
-            left, right = blockwise(left, right, arrays)
-        if self.case.obligation.sign == "\\propto":
-            left, right = _cross_multiplied(left, right, self.case.obligation.neighbours[2])
-        if variable := _is_primitive((left, right)):
-            left, right = (_differentiated(side, variable) for side in (left, right))
-        elif has(left, "law") or has(right, "law"):
-            left, right = (rewrite(side, _normalised) for side in (left, right))
-        if self.mode == PARTIAL:
-            return partial(left), partial(right)
-        if self.mode == POINT:
-            return at_one_point(left), at_one_point(right)
-        if self.mode in (TERMS, NAMED_TERMS):
-            names: dict[tuple[object, ...], Node] = {}
-            left, right = (
-                termwise(side, names, self.mode == NAMED_TERMS) for side in with_one_range((left, right))
-            )
-        return left, right
-
-
-def _with_blocks(left: Node, right: Node, obligation: Obligation) -> Collection[Node]:
-    """The arrays of sides that have a matrix of blocks."""
-    if not has(left, "matrix") and not has(right, "matrix"):
-        return ()
-    nodes = [relation("=", left, right)]
-    try:
-        shapes_of(nodes, obligation.said.shapes)
-    except Blocks:
-        return arrays_in(nodes, obligation.said.shapes)
-    return ()
-
-
-def _normalised(node: Node) -> Node:
-    """The integral of a density, with no range given, is over all of its support."""
-    if node.op != "antiderivative":
-        return node
-    law, x = node.args
-    is_density = law.op == "law" and law.text.endswith("density") and law.args[0] == x
-    return ONE if is_density and not any(mentions(arg, x) for arg in law.args[1:]) else node
-
-
-def _evaluated(node: Node) -> Node:
-    if node.op == "at" and not has(node.args[0], "derivative", "limit"):
-        return instantiate(node.args[0], {node.args[1]: node.args[2]})
-    return node
-
-
-def _is_primitive(sides: Pair) -> Node | None:
-    """The variable of indefinite integrals that are worked out, and not taken over its whole range."""
-    variables = {part.args[1] for part in walk(*sides) if part.op == "antiderivative"}
-    if len(variables) != 1 or has(sides[0], "opaque") or has(sides[1], "opaque"):
-        return None
-    (x,) = variables
-    outside = (rewrite(side, lambda part: ONE if part.op == "antiderivative" else part) for side in sides)
-    return x if any(x in unknowns(side) for side in outside) else None
-
-
-def _differentiated(node: Node, x: Node) -> Node:
-    if node.op == "antiderivative":
-        return node.args[0]
-    inner = [at for at, part in enumerate(node.parts) if mentions(part, x)]
-    if has(node, "antiderivative") and (
-        node.op in ("add", "neg")
-        or (node.op == "mul" and len(inner) == 1)
-        or (node.op == "div" and inner == [0])
-    ):
-        return node.with_parts(
-            [
-                _differentiated(p, x) if at in inner or node.op == "add" else p
-                for at, p in enumerate(node.parts)
-            ]
-        )
-    return Node("derivative", node, x, ONE)
-
-
-def _cross_multiplied(left: Node, right: Node, head: Node | None) -> Pair:
-    """`f ∝ g` is f(x) g(x') = f(x') g(x), where x is what the chain's first side is a function of."""
-    arguments = list(head.args[1:]) if head and head.op in ("call", "opaque") else []
-    arguments = (
-        arguments[: head.text.partition("|")[0].count("#") - 1] if head and head.op == "opaque" else arguments
-    )
-    arguments = list(head.args) if head and head.op == "name" else arguments
-    others = {x: name(x.text + "'") for argument in arguments for x in unknowns(argument) if x.op == "name"}
-    if not any(mentions(side, x) for side in (left, right) for x in others):
-        raise Unreadable("it does not show in which letter the sides are proportional")
-    return Node("mul", left, instantiate(right, others)), Node("mul", instantiate(left, others), right)
 
 
 def _unknowns(side: Node) -> Counter[Hashable]:
@@ -399,6 +326,8 @@ def _unknowns(side: Node) -> Counter[Hashable]:
             found.update({} if has(node, "law") else {"statistic": 1 + (node.args[0].op != "name")})
         elif node.op == "call":
             found[node.args[0].key] += weight
+        elif node.op == "opaque" and "=" in node.text and node.text.startswith("#("):
+            found[node.args[0].key, node.text] += 2
         elif node.op in ("name", "opaque") and node not in bound and not constant_array(node):
             is_moving = any(mentions(node, x) for x in bound)
             found[

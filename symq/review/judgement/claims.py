@@ -10,7 +10,7 @@ from symq.review.annotations import is_head
 from symq.review.judgement.cases import Case
 from symq.review.scope.rewriting import Premise, Trust, key
 
-CLAIMS = ("consequence", "solution", "start", "theorem", "known law")
+CLAIMS = ("consequence", "solution", "start", "theorem", "announced", "known law")
 _BRANCHING = ("Abs", "Min", "Max", "floor", "ceiling", "sign", "asin", "acos", "atan", "1", "P", "sqrt")
 
 
@@ -95,7 +95,7 @@ def is_claimed(case: Case) -> bool:
     """Whether the text asserts that the step follows from the premises that make it a claim."""
     main = [premise for premise in case.premises if is_whole(premise, case)]
     main += [p for p in case.premises if p.obligation in CLAIMS and (p.obligation != "theorem" or not main)]
-    return all(premise.trust == Trust.BINDS or premise.obligation == "stated" for premise in main)
+    return all(p.trust == Trust.BINDS or p.obligation in ("stated", "convention") for p in main)
 
 
 def is_constraint(premise: Premise) -> bool:
@@ -108,4 +108,4 @@ def is_constraint(premise: Premise) -> bool:
 def has_numbers_put_in(case: Case) -> bool:
     """An author changes a value from one example or range to the next without a word."""
     stated = [premise for premise in case.used if premise.source is not None and is_head(premise.head)]
-    return any(not unknowns(premise.value) for premise in stated)
+    return any(not unknowns(premise.value) and not premise.solves for premise in stated)

@@ -20,12 +20,14 @@ from symq.read.shapes import constant_array
 from symq.read.tree import OPERATORS, has, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.judgement import claims
-from symq.review.judgement.cases import INERT, Case, Form, as_numbers
+from symq.review.judgement.cases import Case, Form, as_numbers
 from symq.review.judgement.claims import core, has_unknowns, is_claimed, leans, rests_on
 from symq.review.judgement.mending import Mend, mends
+from symq.review.judgement.preparing import INERT
+from symq.review.judgement.weighing import SUSPECT, TYPING, WRONG
 from symq.review.scope.rewriting import Trust
 
-_MOST_CASES = 3
+_MOST_CASES = 5
 
 
 @dataclass(frozen=True)
@@ -36,26 +38,42 @@ class Evidence:
     is_strong: bool
     mends: tuple[Mend, ...] = ()
 
+    def outweighs(self, excuse: Case) -> bool:
+        """Whether the excuse holds by luck: through a special value, or as it makes a whole term vanish."""
+        if not self.mends or self.mends[0].score <= WRONG + 2 or excuse.doubt:
+            return False
+        kind = self.mends[0].repair.kind
+        return kind == "sign" or (kind in TYPING and claims.has_numbers_put_in(excuse))
+
 
 def found(tried: list[Case]) -> Evidence | None:
     """The strongest evidence, sought in the cases that come nearest to holding."""
     failing = [
-        (case, form) for case in _nearest(tried) if _fails(case) and (form := case.form(case.sight[1]))
+        (case, form)
+        for case in (_nearest(tried) if tried else ())
+        if _fails(case) and (form := case.form(case.sight[1]))
     ]
-    weak = None
-    for case, form in failing[:_MOST_CASES]:
-        if working := mends(case, form):
-            evidence = Evidence(case, any(mend.is_strong for mend in working), tuple(working))
-            if evidence.is_strong:
-                return evidence
-            weak = weak or evidence
+    best: Evidence | None = None
+    near = [c for at, (c, _) in enumerate(failing) if at < 2 or is_claimed(c)]
+    likeliest = list(filter(is_claimed, near))[:2]
+    for case in near[:_MOST_CASES]:
+        working = sorted(mends(case, case in likeliest), key=lambda mend: -mend.score)
+        if working and (not best or working[0].score > best.mends[0].score):
+            best = Evidence(case, working[0].score >= WRONG, tuple(working))
+            if best.is_strong:
+                return best
+    is_typed = best and best.mends[0].repair.kind in TYPING and is_claimed(best.case)
+    is_plain = best and min(best.mends[0].points.values()) > 0 and "posed" not in best.case.obligation.traits
+    weak = best if best and is_typed and is_plain and best.mends[0].score >= SUSPECT else None
+    failing = [(case, form) for case, form in failing if case.sight[0] is not Look.BLIND]
     for case, form in failing[:2]:
-        if is_claimed(case) and not case.lonely and "rough" not in case.obligation.traits and _is_plain(case):
+        is_literal = {"rough", "reasoned"}.isdisjoint(case.obligation.traits)
+        if is_claimed(case) and not case.lonely and is_literal and _is_plain(case):
             signs = [_detour(case), _scaled(case, form), _commuted(case, form), _closed(case, form, tried)]
             if any(signs):
                 return Evidence(case, True)
             weak = weak or (Evidence(case, False) if False in signs else None)
-    return weak if weak and _is_worth_a_look(weak.case) else None
+    return weak if weak and (weak.mends or _is_worth_a_look(weak.case)) else None
 
 
 def _is_worth_a_look(case: Case) -> bool:
@@ -76,7 +94,8 @@ def _is_plain(case: Case) -> bool:
 
 def _nearest(tried: list[Case]) -> list[Case]:
     (left, right), is_naming = tried[0].pair, "naming" in tried[0].obligation.traits
-    for one, other in ((left, right), (right, left)):
+    before = tried[0].obligation.neighbours[0]
+    for one, other in ((left, right), (right, left))[: 1 + (before is None or is_head(before))]:
         if is_head(one) and one in walk(other) and (other.size < 30 or one.op == "name"):
             tried = list(filter(leans, tried))  # As it stands, it is an equation for that unknown.
     if is_naming:
@@ -85,16 +104,22 @@ def _nearest(tried: list[Case]) -> list[Case]:
         ]
     near = [case for case in tried if case.trust >= Trust.HINTS and case.stray <= 2 and len(case.lonely) <= 3]
     near = [c for c in near if not any(claims.is_constraint(p) and p.obligation == "link" for p in c.used)]
-    near.sort(key=lambda c: (not is_claimed(c), bool(c.doubt), c.stray + len(c.lonely), len(c.used)))
-    near = [case for at, case in enumerate(near) if is_claimed(case) or (at == 0 and not case.lonely)]
-    return near[: 3 * _MOST_CASES]
+    return sorted(near, key=_distance)[: 2 * _MOST_CASES]
+
+
+def _distance(case: Case) -> tuple[bool, float]:
+    """The fewer premises and the fewer unknowns on one side only, the likelier that it is what was meant."""
+    lonely = len(case.lonely) / (4 if case.is_balanced else 1)
+    return bool(case.doubt), case.stray + lonely + len(case.used) / 2 + (not is_claimed(case))
 
 
 def _fails(case: Case) -> bool:
     """With no function that has branches, sides agree in some worlds only where a count is 1 or the like."""
     is_rarely_right = case.sight[0] is Look.MIXED and case.obligation.sign == "="
-    return case.sight[0] is Look.DIFFER or (
-        is_rarely_right and (claims.states_cases(case) or not claims.has_branches(case))
+    return (
+        case.sight[0] is Look.DIFFER
+        or (case.sight[0] is Look.BLIND and not case.lonely)
+        or (is_rarely_right and (claims.states_cases(case) or not claims.has_branches(case)))
     )
 
 

@@ -16,6 +16,7 @@ from symq.read.shapes import constant_array, is_capital, letter_of
 from symq.read.tree import (
     INFINITY,
     ONE,
+    OPERATORS,
     ZERO,
     Node,
     Unreadable,
@@ -32,9 +33,11 @@ from symq.read.tree import (
 from symq.read.vocabulary import words
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case, as_numbers
-from symq.review.judgement.claims import core
+from symq.review.judgement.claims import core, is_trivial
+from symq.review.scope.rewriting import COUNTERS
 
 _SMALL = words("h delta epsilon varepsilon")
+_LOG_2 = Node("function", number(2), text="log")
 _DEPENDENT = words("F G H P Q U V W y")
 
 
@@ -47,8 +50,11 @@ def caution(case: Case) -> str:
 def _convention(case: Case) -> str:
     """What a sign or a letter of the step may mean that its reading leaves out."""
     left, right = case.pair
-    if all(side.text.isdigit() or side == INFINITY for side in case.pair):
+    if all((side.op == "number" and side.text.isdigit()) or side == INFINITY for side in case.pair):
         return "it is no calculation"
+    for lone, other in (case.pair, case.pair[::-1]):
+        if lone.op == "constant" and lone != INFINITY and not has(other, "function", *OPERATORS):
+            return f"{tex(lone)} may be a letter like any other"
     if _increments(left) != _increments(right):
         return "d or Δ may be an operator"
     if operator := _leading_operator(left, right):
@@ -56,11 +62,12 @@ def _convention(case: Case) -> str:
     for part in walk(left, right):
         if part.op == "pow" and _counts_steps(*part.args):
             return f"the superscript of {tex(part.args[0])} may count steps"
+    free = {part.args[1] for part in walk(*case.sides) if part.op == "derivative"}
     for part in walk(*case.sides):
         hidden = (
             [x for x in unknowns(part.args[0]) if x.text in _DEPENDENT] if part.op == "derivative" else []
         )
-        if hidden := sorted(set(hidden) - set(part.args[1:]), key=repr):
+        if hidden := sorted(set(hidden) - free, key=repr):
             return f"{tex(hidden[0])} may depend on {tex(part.args[1])}"
     return ""
 
@@ -122,8 +129,8 @@ def _values(case: Case, letters: list[Node]) -> Iterator[tuple[str, dict[Node, N
     parts = list(walk(*case.sides))
     for unit in (x for x in letters if x.text in "ij"):
         yield f"{tex(unit)} is the imaginary unit", {unit: Node("constant", text="i")}
-    if name("I") in letters:
-        yield "$I$ is an identity matrix", {name("I"): ONE}
+    if units := [x for x in letters if constant_array(x) == "identity"]:
+        yield f"{tex(units[0])} is an identity matrix or an indicator", dict.fromkeys(units, ONE)
     if not letters:
         degree = Node("div", Node("constant", text="pi"), number(180))
         waves = [part for part in parts if part.op == "function" and part.text in ("sin", "cos", "tan")]
@@ -141,9 +148,12 @@ def _values(case: Case, letters: list[Node]) -> Iterator[tuple[str, dict[Node, N
     if case.obligation.sign != "=":
         return
     inner = unknowns(Node("add", *core(*case.sides)))
-    letters = [x for x in letters if x in inner][:6]
+    letters = [x for x in letters if x in inner and letter_of(x) not in COUNTERS][:6]
     for x, y in itertools.combinations(letters, 2):
-        yield f"{tex(x)} and {tex(y)} add up to 1", {x: minus(ONE, y)}
+        sums = (part for part in parts if part.op == "add" and unknowns(part) == {x, y})
+        is_written = any(is_trivial(substitute(part, {x: minus(ONE, y)}), ZERO) for part in sums)
+        if x.op == y.op and (x.args == y.args or x.family == y.family) and not is_written:
+            yield f"{tex(x)} and {tex(y)} add up to 1", {x: minus(ONE, y)}
 
 
 def _kinds(case: Case) -> Iterator[tuple[str, Case]]:
@@ -160,6 +170,10 @@ def _kinds(case: Case) -> Iterator[tuple[str, Case]]:
     def changed(change: Callable[[Node], Node]) -> Case:
         return Case(case.obligation, (rewrite(case.sides[0], change), rewrite(case.sides[1], change)))
 
+    if has(case.sides[0], "call") and has(case.sides[1], "call"):
+        yield "its functions are even", changed(_even)
+    if _LOG_2 in walk(*case.sides):
+        yield "its logarithms are to base 2", changed(_binary)
     arrays = [x for x in form.letters.shapes if not constant_array(x)]
     squares = [x for x in arrays if len(set(form.letters.shapes[x])) == 1]
     if squares and any(part.text == "transpose" for part in walk(*case.sides)):
@@ -182,10 +196,11 @@ def _kinds(case: Case) -> Iterator[tuple[str, Case]]:
         centred = changed(
             lambda p: ZERO if p.op == "statistic" and p.text == "E" and p.args[0] in random else p
         )
-        yield from [("its random variables have mean 0", centred)] * any(
-            has(s, "statistic") for s in centred.sides
-        )
-        for x in random[:4]:
+        is_kept = all(old != new for old, new in zip(case.sides, centred.sides, strict=True))
+        if not is_kept and any(has(side, "statistic") for side in centred.sides):
+            yield "its random variables have mean 0", centred
+        inside = [part for part in walk(*case.sides) if part.op == "statistic"]
+        for x in [x for x in random if not any(part.args == (x,) for part in inside)][:4]:
             yield f"{tex(x)} is a constant", saying("scalar", [x])
         others = [x for s in walk(*case.sides) if s.op == "statistic" for x in unknowns(s) if x not in random]
         for x in sorted(set(others), key=repr)[:4]:
@@ -195,8 +210,17 @@ def _kinds(case: Case) -> Iterator[tuple[str, Case]]:
         for part in walk(*case.sides)
         if part.op in ("sum", "over", "integral", "antiderivative") and is_weight(part.args[0])
     ]
-    if sums:
+    if sums := [part for part in sums if not all(part in walk(side) for side in case.sides)]:
         yield "its weights add up to 1", changed(lambda part: ONE if part in sums else part)
+
+
+def _even(node: Node) -> Node:
+    is_unary = node.op == "call" and len(node.parts) == 1
+    return node.with_parts([Node("pow", node.parts[0], number(2))]) if is_unary else node
+
+
+def _binary(node: Node) -> Node:
+    return Node("div", node, _LOG_2) if node.text == "log" and unknowns(node) else node
 
 
 def is_weight(node: Node) -> bool:

@@ -19,9 +19,9 @@ from symq.read.letter_kinds import listed
 from symq.read.tree import INFINITY, Unreadable, has, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.formula_text import CHECK, source, tex
-from symq.review.judgement import claims, evidence, excuses, unscreened
+from symq.review.judgement import claims, evidence, excuses, parameters, unscreened
 from symq.review.judgement.asking import Answer, ask, confirmation, diverges, refutation
-from symq.review.judgement.cases import WHOLE, Case
+from symq.review.judgement.cases import Case
 from symq.review.judgement.demands import demanded
 from symq.review.judgement.evidence import Evidence
 from symq.review.judgement.misgivings import misgiving
@@ -36,6 +36,7 @@ from symq.review.judgement.outcomes import (
     undecided,
 )
 from symq.review.judgement.premises import Search
+from symq.review.judgement.preparing import WHOLE
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import COUNTERS, Trust
 from symq.verdict import Status
@@ -50,6 +51,8 @@ def judge(obligation: Obligation, seconds: float) -> Outcome:
     """The outcome. `seconds` is for each call of the checker."""
     with workers.budget(seconds * PATIENCE), np.errstate(all="ignore"):
         try:
+            if obligation.sign == "law":
+                return parameters.compared(obligation, lambda link: _Judge(link, seconds)())
             return _Judge(obligation, seconds)()
         except Unreadable as error:
             return skipped(f"not read: {error}")
@@ -73,7 +76,8 @@ class _Judge:
             for _ in range(2):  # Rounding can make the screen see agreement where the checker finds none.
                 if first == partly() and (again := self.search.holding(Trust.PROVES)):
                     first = self.confirmed(again)
-            return (self.sized([held]) if first == partly() else None) or first
+            if first != partly() or not held.doubt:
+                return (self.sized([held]) if first == partly() else None) or first
         nearest = sorted(self.search.tried, key=lambda case: (case.stray + len(case.lonely), len(case.used)))
         nearest = [case for case in nearest if case.is_balanced][:3]
         outcome = self.within_bounds(nearest) or self.sized(self.search.tried)
@@ -192,8 +196,9 @@ class _Judge:
         found = evidence.found(self.search.tried) if not self.obligation.caution else None
         found = found if found and (found.is_strong or self.is_displayed) else None
         if (found or (self.is_displayed and not self.is_naming)) and (excused := self.excused()):
-            return self.needs(excused)
-        if stated and not (found and found.is_strong):
+            if not (found and found.outweighs(excused)):
+                return self.needs(excused)
+        if stated and not (found and found.is_strong and "explained" not in self.obligation.traits):
             return self.needs(stated)
         if not found:
             return self.unexplained(nearest)
@@ -201,7 +206,8 @@ class _Judge:
             return skipped(reason, CHECK)
         if excuses.drops_small_terms(found.case):
             return skipped("it holds to first order", CHECK)
-        if guess := excuses.guess(found.case):
+        is_plain = not found.case.used and not found.case.doubt
+        if guess := excuses.guess(found.case) or (not is_plain and excuses.guess(self.search.plain)):
             return skipped(
                 f"it holds if {guess}", "Say so with `% symq: assume ...` or `% symq: declare ...`."
             )

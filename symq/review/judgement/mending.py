@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from symq.decide.screen.looks import Look
-from symq.read.shapes import is_capital
-from symq.read.tree import ONE, OPERATORS, ZERO, Node, Unreadable, has, number, unknowns, walk
+from symq.read.tree import ZERO, Node, Unreadable, has, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.judgement import claims
 from symq.review.judgement.cases import Case, Form
-from symq.review.judgement.claims import core, is_claimed, is_trivial, leans, rests_on
+from symq.review.judgement.claims import core, is_trivial, rests_on
 from symq.review.judgement.repairs import KINDS, Repair, repairs
-from symq.review.scope.rewriting import COUNTERS, Premise
+from symq.review.judgement.weighing import TYPING, points
+from symq.review.scope.isolating import solved
+from symq.review.scope.rewriting import Premise, Trust, canonical
 
-_MOST_REPAIRS, _MOST_WORK = 700, 800_000
-_TYPING = ("sign", "digit", "exponent")
-_SURE = (*_TYPING, "end", "inverse", "stranger")
+_MOST_PARTS, _MOST_WORK = 15_000, 800_000  # in all the sides that are tried, and for the screen
+_SURE = ("twin", *TYPING, "end", "inverse", "stranger")
 _OF_LETTERS = ("factor", "term", "letter", "stranger", "index")
 
 
@@ -27,29 +27,35 @@ class Mend:
 
     where: int | Premise
     repair: Repair
-    is_strong: bool
     case: Case
+    points: dict[str, int]
+
+    @property
+    def score(self) -> int:
+        return sum(self.points.values())
 
 
-def mends(case: Case, form: Form) -> list[Mend]:
-    """Those of the likeliest kind. A step that the text does not assert gets slips of typing only."""
-    found, second, laws = list[Mend](), form.screen_for(1), _expectations(case)
-    for where, repair in sorted(_variants(case, form), key=lambda item: item[1].unlikelihood())[
-        :_MOST_REPAIRS
-    ]:
-        last = KINDS.index(found[0].repair.kind) if found else len(KINDS) * is_claimed(case)
-        if KINDS.index(repair.kind) > max(len(_TYPING) - 1, last) or form.screen.work > _MOST_WORK:
+def mends(case: Case, is_thorough: bool) -> list[Mend]:
+    """Those of the likeliest kind. Unless it `is_thorough`, only slips of typing are put to the screen."""
+    forms = [(form, form.screen_for(1)) for form in case.forms()]
+    found, laws = list[Mend](), _expectations(case)
+    variants = sorted(_variants(case, forms[0][0]), key=lambda item: item[1].unlikelihood())
+    for where, repair in variants[: _MOST_PARTS * (1 + 7 * is_thorough) // claims.size(case)]:
+        if found and repair.kind != found[0].repair.kind and repair.kind not in TYPING:
             break
         try:
             mended = _with(case, where, repair)
-            if _expectations(mended) != laws or form.look_at(mended.sides) is not Look.AGREE:
-                continue
-            if form.look_at(mended.sides, second) is not Look.DIFFER and not _is_coincidence(
-                case, form, mended, repair
-            ):
-                judge = _of_a_triviality if is_trivial(*mended.sides) else _of_a_calculation
-                if (is_strong := judge(case, form, repair)) is not None:
-                    found.append(Mend(where, repair, is_strong, mended))
+            is_screened = (is_thorough or repair.kind in _SURE) and len(_expectations(mended) - laws) <= (
+                repair.kind == "argument"
+            )
+            works = canonical(mended.sides[0]) == canonical(mended.sides[1]) or any(
+                form.screen.work < _MOST_WORK
+                and form.look_at(mended.sides) is Look.AGREE
+                and form.look_at(mended.sides, second) is not Look.DIFFER
+                for form, second in forms * is_screened
+            )
+            if works and not _is_coincidence(case, mended, repair):
+                found.append(Mend(where, repair, mended, points(case, mended, repair)))
         except Unreadable:
             continue
     return found
@@ -78,10 +84,22 @@ def _variants(case: Case, form: Form) -> Iterator[tuple[int | Premise, Repair]]:
         untouched = (
             side for side, old in zip(case.sides, case.start, strict=True) if premise.rewritten(old) == old
         )
-        other = ZERO if premise.solves else next(untouched, ZERO)
+        other = next(untouched, ZERO)
         is_main = claims.is_whole(premise, case) or premise.obligation in claims.CLAIMS
-        kinds = KINDS if is_main else ("stranger",) if case.lonely else _SURE
-        yield from ((premise, r) for r in repairs(premise.value, other, strangers) if r.kind in kinds)
+        kinds = KINDS if is_main else ("stranger",) if case.stray or not case.is_balanced else _SURE
+        found = (
+            _solved_anew(premise, strangers) if premise.solves else repairs(premise.value, other, strangers)
+        )
+        yield from ((premise, repair) for repair in found if repair.kind in kinds)
+
+
+def _solved_anew(premise: Premise, strangers: Collection[Node]) -> Iterator[Repair]:
+    """Each repair of the equation that the premise was solved from, with the value that it then gives."""
+    for at, side in enumerate(premise.solves):
+        for repair in repairs(side, ZERO, strangers):
+            left, right = (repair.side if at == place else old for place, old in enumerate(premise.solves))
+            if repair.kind in TYPING and (value := solved(left, right, premise.head)):
+                yield replace(repair, side=value)
 
 
 def _with(case: Case, where: int | Premise, repair: Repair) -> Case:
@@ -89,24 +107,30 @@ def _with(case: Case, where: int | Premise, repair: Repair) -> Case:
         return replace(
             case, used=tuple(replace(p, value=repair.side) if p is where else p for p in case.used)
         )
-    return replace(case, pair=(repair.side, case.pair[1]) if where == 0 else (case.pair[0], repair.side))
+    mended = replace(case, pair=(repair.side, case.pair[1]) if where == 0 else (case.pair[0], repair.side))
+    if repair.kind not in ("inverse", "argument") or not any(has(side, "call") for side in mended.pair):
+        return mended
+    usable = [p for p in case.obligation.premises if p.trust >= Trust.PROVES and p.head.op == "call"]
+    old, new = case.pair[where], repair.side
+    woken = [p for p in usable if p.rewritten(old) == old and p.rewritten(new) != new]
+    return replace(mended, used=(*woken[:1], *mended.used))  # A mended call may be one that has a value.
 
 
-def _is_coincidence(case: Case, form: Form, mended: Case, repair: Repair) -> bool:
+def _is_coincidence(case: Case, mended: Case, repair: Repair) -> bool:
     """Whether it is a repair that a short equation, a naming or a row of a system invites."""
     size, kind = claims.size(case), repair.kind
+    may_vanish = ZERO in case.start and (
+        kind == "twin" or (kind in TYPING and not claims.has_unknowns(*case.pair))
+    )
     return (
-        (size < 8 and claims.has_unknowns(*case.sides))
-        or (kind in _OF_LETTERS and _cancels(repair.side) and not _cancels(repair.old))
-        or (ZERO not in case.start and form.look_at((mended.sides[0], ZERO)) is Look.AGREE)
-        or (kind not in _TYPING and case.sight[0] is Look.MIXED and claims.has_branches(case))
-        or (
-            kind == "exponent" and size < 14 and (ZERO in repair.new.args or _may_be_unit(*core(*case.sides)))
-        )
+        (kind in _OF_LETTERS and _cancels(repair.side) and not _cancels(repair.old))
+        or (not may_vanish and any(f.look_at((mended.sides[0], ZERO)) is Look.AGREE for f in case.forms()))
+        or (kind not in _SURE and case.sight[0] is Look.MIXED and claims.has_branches(case))
+        or (kind == "exponent" and size < 14 and ZERO in repair.new.args)
         or (kind == "stranger" and size < 20)
         or (kind in _OF_LETTERS and not case.premises and any(map(is_head, core(*case.pair))))
-        or (kind in ("factor", "term") and bool(mended.lonely - case.lonely))
-        or (kind not in _TYPING and claims.has_numbers_put_in(case) and any(map(unknowns, case.sides)))
+        or (kind in ("factor", "term") and bool(case.equation or mended.lonely - case.lonely))
+        or (kind not in TYPING and claims.has_numbers_put_in(case) and any(map(unknowns, case.sides)))
         or any(all(map(is_trivial, premise.solves, mended.pair)) for premise in mended.used if premise.solves)
     )
 
@@ -117,59 +141,3 @@ def _cancels(node: Node) -> bool:
         return True
     sums = (part.args for part in walk(node) if part.op == "add")
     return any(Node("neg", term) in terms for terms in sums for term in terms)
-
-
-def _of_a_triviality(case: Case, form: Form, repair: Repair) -> bool | None:
-    """Mended, the sides would be the same formula. Two cases of one formula differ in just that way."""
-    size, kind, traits, inner = claims.size(case), repair.kind, case.obligation.traits, core(*case.sides)
-    is_stated = rests_on(case, "theorem", "known law", "stated")
-    if is_stated and is_claimed(case) and kind == "term" and not case.lonely and not rests_on(case, "stated"):
-        return True
-    is_vague = claims.has_unknowns(*inner) and kind != "stranger" and size < 30
-    is_lopsided = kind in ("index", "letter", "term") or (kind == "factor" and bool(case.lonely))
-    if is_vague or is_lopsided or _may_be_unit(*inner) or (size < 8 and not is_stated):
-        return None
-    is_sure = kind in _SURE
-    if rests_on(case, "stated"):
-        return True if is_sure and size > 16 else None
-    if leans(case):
-        is_scaled = form.screen.ratio(form.left, form.right) is not None
-        is_sure &= (
-            is_stated or rests_on(case, "consequence") or (kind != "sign" and size > 16 and not is_scaled)
-        )
-        return (
-            is_sure
-            if is_claimed(case) and (size > 12 or is_stated or rests_on(case, "consequence"))
-            else None
-        )
-    is_between_formulas = all(map(unknowns, case.sides)) or not any(map(unknowns, case.sides))
-    is_asserted = "posed" not in traits if is_between_formulas and size > 12 else False
-    if not is_asserted and not ("chain" in traits and (is_between_formulas or "posed" not in traits)):
-        return None
-    return is_sure and is_claimed(case) and not claims.has_numbers_put_in(case)
-
-
-def _of_a_calculation(case: Case, form: Form, repair: Repair) -> bool | None:
-    """Mended, the step would be real work, which chance seldom brings within one token."""
-    size, kind, traits = claims.size(case), repair.kind, case.obligation.traits
-    is_link, is_stated = "chain" in traits and not leans(case), rests_on(case, "theorem", "known law")
-    if any(p.obligation == "stated" and claims.is_whole(p, case) for p in case.used):
-        return True if size > 16 and kind in _SURE else None
-    if not is_claimed(case):
-        return size > 60 if size > 24 and kind in _TYPING else None
-    if kind == "term":
-        return True if is_stated and not case.lonely else None
-    if kind in ("letter", "index") or (kind == "factor" and case.lonely):
-        is_lone = kind == "index" and "posed" not in traits and not leans(case)
-        is_asserted = is_link or is_stated or is_lone or size > 60
-        return True if is_asserted and size > 16 and case.stray < 2 else (False if size > 30 else None)
-    if is_link or leans(case) or any(has(side, *OPERATORS) for side in case.pair):
-        return True
-    return "posed" not in traits or size > 30 or (size > 12 and kind in ("sign", "digit")) or None
-
-
-def _may_be_unit(left: Node, right: Node) -> bool:
-    """Whether the sides differ only in the power of what may be a sign, an indicator or a projection."""
-    names = unknowns(left) | unknowns(right)
-    is_square = {left, right} in ({ONE, Node("pow", node, number(2))} for node in names)
-    return len(names) == 1 and (is_square or all(is_capital(x) and x.text not in COUNTERS for x in names))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from symq.decide.screen.looks import Look
 from symq.read.indices import instantiate
 from symq.read.letter_kinds import family
+from symq.read.shapes import is_capital
 from symq.read.tree import INFINITY, ZERO, Node, has, relation, unknowns, walk
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case
@@ -24,13 +25,23 @@ def misgiving(case: Case) -> tuple[str, str] | None:
         return None
     if case.obligation.sign != "=" and INFINITY in case.pair and any(x.op == "name" for x in case.pair):
         return "a condition: every letter is taken to be finite", ""
+    if has(case.pair[0], "order") and not has(case.pair[1], "order") and not has(case.pair[0], "limit"):
+        return "order terms do not cancel", ""
     if x := _escaping(case):
         return f"it holds only if {tex(x)} is not random", ""
+    if x := _complex(case):
+        return f"it holds if {tex(x)} is real", _ADVICE
     if bound := _contradicted(case):
         return f"it does not hold throughout {tex(bound)}", _ADVICE
     if x := _leaning_on_its_sign(case):
         return f"it holds if {tex(x)} is positive", _ADVICE
     return None
+
+
+def _complex(case: Case) -> Node | None:
+    """A letter that is real only by default, whose real or imaginary part is taken."""
+    parts = (p.args[0] for p in walk(*case.pair) if p.op == "function" and p.text in ("re", "im"))
+    return next((x for x in parts if x in case.unknowns and x not in case.obligation.declared), None)
 
 
 def _escaping(case: Case) -> Node | None:
@@ -39,7 +50,11 @@ def _escaping(case: Case) -> Node | None:
         return None
     outside = [set(_outside(side)) for side in case.sides]
     random = set(map(family, case.obligation.said.said("random")))
-    moved = (outside[0] ^ outside[1]) & unknowns(case.sides[0]) & unknowns(case.sides[1])
+    statistics = [part for part in walk(*case.sides) if part.op == "statistic" and part.text != "1"]
+    ends = [part.args[3] for part in walk(*statistics) if part.op in ("sum", "product", "integral")]
+    random |= {family(x) for x in ends if x.text == "tau" or (x.op == "call" and is_capital(x))}
+    random |= {family(part.args[0]) for part in statistics if part.args[0] in ends}
+    moved = (outside[0] ^ outside[1]) & set(walk(case.sides[0])) & set(walk(case.sides[1]))
     return min((x for x in moved if family(x) in random), key=repr, default=None)
 
 

@@ -7,19 +7,22 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from symq.read.letter_kinds import described
-from symq.read.tree import Node, Unreadable, relation, unknowns, walk
+from symq.read.tree import ZERO, Node, Unreadable, relation, unknowns, walk
 from symq.report import Result
 from symq.review.annotations import is_head
 from symq.review.formula_text import source, tex
 from symq.review.judgement.asking import Answer
-from symq.review.judgement.cases import INERT, NAMED_TERMS, PARTIAL, POINT, TERMS, WHOLE, Case
+from symq.review.judgement.cases import Case
 from symq.review.judgement.evidence import Evidence
+from symq.review.judgement.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
 from symq.verdict import Status
 
 NAMING = "a naming: it gives a value, which later steps may use"
+LAW = "it gives a law, or an order of growth"
 _MODES = {
-    TERMS: "term by term, where its sums and integrals converge",
+    TERMS: "term by term, where its sums, integrals and limits converge",
     NAMED_TERMS: "term by term, where its sums and integrals converge and may be interchanged",
+    RANGED_TERMS: "term by term, where its sums and integrals converge absolutely and run upwards",
     PARTIAL: "for partial sums, and so where its sums converge absolutely",
     POINT: "each set that is only named has one point",
 }
@@ -70,7 +73,7 @@ def answered(answer: Answer) -> Outcome:
     bare = Case(case.obligation, case.pair)
     shown = (bare.form(WHOLE) or bare.form(INERT)) if case.obligation.sign == "=" else None
     sentences = described(form.letters, case.sides, tex)
-    sentences += [premise.words for premise in case.used if premise.source is None and premise.words]
+    sentences += [premise.words for premise in case.used if premise.words not in ("", "defined")]
     sentences += [f"it is read as {tex(case.pair[0])} against {tex(case.pair[1])}"] * bool(case.doubt)
     if case.equation:
         sentences.append(f"it is put into {tex(relation('=', case.equation.head, case.equation.value))}")
@@ -94,7 +97,8 @@ def answered(answer: Answer) -> Outcome:
 
 
 def _obligation(case: Case) -> str:
-    named = {"solution" if premise.obligation == "start" else premise.obligation for premise in case.premises}
+    kinds = {"start": "solution", "announced": "theorem"}
+    named = {kinds.get(premise.obligation, premise.obligation) for premise in case.premises}
     if kind := next(
         (kind for kind in ("theorem", "solution", "known law", "consequence") if kind in named), ""
     ):
@@ -126,7 +130,7 @@ def mend(found: Evidence) -> tuple[str, str] | None:
     onward = [repair for repair in own if following and replace(case, pair=(repair.side, following)).holds]
     is_own = len(own) == len(found.mends) or "first" not in case.obligation.traits or not case.premises
     chosen = onward or (own if is_own and len({repair.kind for repair in own}) == 1 else [])
-    if not chosen:
+    if not chosen or (ZERO in case.pair and chosen[0].kind == "exponent"):  # Many a power makes a sum 0.
         return None
     old, new = _narrowed(chosen[0].old, chosen[0].new)
     return source(old), source(new)

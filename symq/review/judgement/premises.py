@@ -14,6 +14,7 @@ from itertools import count
 from symq.read.tree import Node, Unreadable, mentions, walk
 from symq.review.judgement.cases import Case
 from symq.review.obligations.gathering import Obligation
+from symq.review.obligations.solution import OWN
 from symq.review.scope.rewriting import Premise, Trust, parts_by_key
 
 _TRIES, _LONGEST = 16, 12
@@ -67,7 +68,7 @@ class Search:
         )
         starts = [(self.plain, _TRIES if is_bound else _TRIES // 2)]
         starts += [
-            (self._start(self.plain.pair, equation=e), 8)
+            (self._start((e.head, obligation.right) if e.words == OWN else self.plain.pair, equation=e), 8)
             for e in obligation.equations
             if e.obligation == "solution" and e.trust >= least
         ]
@@ -75,6 +76,11 @@ class Search:
             (self._start((left, right), doubt), 6)
             for doubt, left, right in obligation.readings
             if least < Trust.PROVES or doubt not in _NEVER_PROVES
+        ]
+        starts += [
+            (replace(self.plain, used=(premise,)), 8)
+            for premise in obligation.premises
+            if premise.obligation == "announced" and least == Trust.PROVES
         ]
         for start, tries in starts:
             for case in self._from(start, least, tries):
@@ -87,7 +93,7 @@ class Search:
         return any(case.holds for case in self._from(start, Trust.EXCUSES, _TRIES // 2))
 
     def _from(self, start: Case, least: Trust, tries: int) -> Iterator[Case]:
-        usable = [premise for premise in self.obligation.premises if premise.trust >= least]
+        usable = [p for p in self.obligation.premises if p.trust >= least and p.obligation != "announced"]
         serial, queued = count(), set[object]()
         try:
             waiting = [((float(start.stray), 0), next(serial), start)]
@@ -115,7 +121,7 @@ class Search:
             p
             for p in usable
             if p.head.op in ("name", "call", "opaque")
-            and p.obligation in ("link", "declared", "theorem", "stated")
+            and p.obligation in ("link", "remote", "declared", "theorem", "stated")
         ]
         while len(case.used) < _LONGEST:
             longer = (each for _, each in _longer(case, names))

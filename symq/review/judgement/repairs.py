@@ -8,13 +8,30 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
-from symq.read.indices import instantiate, reindexed
-from symq.read.tree import INFINITY, ONE, OPERATORS, Node, Unreadable, joined, number, unknowns, walk
+from symq.read.indices import collected_index, instantiate, reindexed, without_inverse
+from symq.read.shapes import is_capital
+from symq.read.tree import (
+    INFINITY,
+    ONE,
+    OPERATORS,
+    Node,
+    Unreadable,
+    joined,
+    mentions,
+    number,
+    rewrite,
+    unknowns,
+    walk,
+)
+from symq.review.scope.rewriting import COUNTERS
 
 _DIGITS = "1234567890"
 _BASES = ("name", "add", "call", "opaque", "function", "statistic")
 KINDS = (
+    "twin",
+    "stranger",
     "sign",
     "digit",
     "exponent",
@@ -22,10 +39,10 @@ KINDS = (
     "count",
     "factor",
     "inverse",
+    "argument",
     "term",
     "index",
     "letter",
-    "stranger",
 )
 
 
@@ -51,13 +68,25 @@ def repairs(
     Any of `counts`, such as a sum's number of terms, may have been left out as a factor or an exponent.
     """
     found = list(_Changes(side, other, counts).within(side, None, 0))
-    for old in sorted(unknowns(side) - unknowns(other), key=repr):
-        for new in sorted(unknowns(other), key=repr) if old in strangers else ():
+    mine, theirs = unknowns(side), unknowns(other)
+    for old in sorted(mine - theirs, key=repr):
+        is_stranger = old in strangers
+        for new in sorted(theirs if is_stranger else theirs - mine, key=repr):
             try:
-                found.append(Repair(instantiate(side, {old: new}), old, new, "stranger"))
+                found.append(
+                    Repair(_renamed(side, old, new), old, new, "stranger" if is_stranger else "letter")
+                )
             except Unreadable:
                 continue
     return found
+
+
+def _renamed(side: Node, old: Node, new: Node) -> Node:
+    return (
+        rewrite(side, lambda part: new if part == old else part)
+        if old.args
+        else instantiate(side, {old: new})
+    )
 
 
 class _Changes:
@@ -74,7 +103,12 @@ class _Changes:
             yield from self.unknown(part)
 
     def within(self, node: Node, parent: Node | None, place: int) -> Iterator[Repair]:
-        for new, kind in (*_changes(node, parent, place), *self.swaps(node), *self.counted(node, parent)):
+        for new, kind in (
+            *_changes(node, parent, place),
+            *self.swaps(node),
+            *self.counted(node, parent),
+            *_twins(node),
+        ):
             yield Repair(new, node, new, kind)
         for at, part in enumerate(node.parts) if node not in self.carried else ():
             if (
@@ -87,13 +121,13 @@ class _Changes:
                 whole = node.with_parts([*node.parts[:at], inner.side, *node.parts[at + 1 :]])
                 shows_enough = inner.old is not part or (part.size > 2 and node.op != "add")
                 is_end = node.op in ("sum", "product", "integral") and at > 1
-                kind = (
-                    "index"
-                    if node.op in ("call", "relation") and part.size < 5
-                    else "end"
-                    if is_end
-                    else inner.kind
+                kind = "end" if is_end else inner.kind
+                is_argument = (node.op in ("call", "relation") and part.size < 5) or (
+                    node.op == "statistic"
+                    and ((kind == "sign" and inner.old.op != "add") or part.op == "number")
                 )
+                if is_argument and kind not in ("inverse", "twin"):
+                    kind = "argument" if kind in ("sign", "digit", "exponent") else "index"
                 yield (
                     replace(inner, side=whole, kind=kind)
                     if shows_enough
@@ -101,6 +135,8 @@ class _Changes:
                 )
 
     def counted(self, node: Node, parent: Node | None) -> Iterator[tuple[Node, str]]:
+        if parent and parent.text == "exp" and node.size > 4:
+            yield from ((Node("mul", x, node), "factor") for x in dict.fromkeys(self.own) if x.op == "name")
         for count in self.counts:
             if parent is None or parent.op == "add":
                 yield Node("mul", count, node), "count"
@@ -109,6 +145,13 @@ class _Changes:
 
     def swaps(self, node: Node) -> Iterator[tuple[Node, str]]:
         """Another unknown in place of this one, where one of the two is on one side only."""
+        if node.op in ("sum", "over") and not mentions(node.args[0], node.args[1]):
+            for x in dict.fromkeys(
+                part for part in walk(node.args[0]) if part.op == "name" and not part.args
+            ):
+                yield node.with_parts([node.args[0], x, *node.args[2:]]), "index"
+        if node.op == "call" and node.args[0].text.endswith("^{-1}"):
+            yield Node("call", without_inverse(node.args[0]), *node.parts), "inverse"
         if node.op not in ("name", "opaque", "call"):
             return
         for other in dict.fromkeys([*self.others, *self.own]):
@@ -124,6 +167,28 @@ class _Changes:
                 )
                 if index.op == "add" or moved in self.others:
                     yield moved, "index"
+
+
+def _twins(node: Node) -> Iterator[tuple[Node, str]]:
+    """A term that was copied from another of its sum and not changed, with its index moved by one."""
+    terms = [arg.args[0] if arg.op == "neg" else arg for arg in node.args] if node.op == "add" else []
+    for at, term in enumerate(terms):
+        if terms.count(term) < 2 or term.size + term.depth < 5:
+            continue
+        indices = {x for part in walk(term) for x in _indices(part)}
+        for x, step in product(sorted(indices, key=repr), (ONE, Node("neg", ONE))):
+            try:
+                moved = instantiate(node.args[at], {x: collected_index(Node("add", x, step))})
+            except Unreadable:
+                continue
+            yield node.with_parts([*node.args[:at], moved, *node.args[at + 1 :]]), "twin"
+
+
+def _indices(node: Node) -> Iterator[Node]:
+    """The counters in it, and the numbers in its subscripts and in what is not looked into."""
+    yield from [node] * (node.text in COUNTERS)
+    for arg in node.args if node.op in ("name", "opaque") else ():
+        yield from [arg] if arg.op == "number" else _indices(arg)
 
 
 def _changes(node: Node, parent: Node | None, place: int) -> Iterator[tuple[Node, str]]:
@@ -152,11 +217,14 @@ def _changes(node: Node, parent: Node | None, place: int) -> Iterator[tuple[Node
     if node.op in _BASES and not is_base and parent and above != "call" and node.text != "transpose":
         yield Node("pow", node, number(2)), "exponent"
         yield Node("pow", node, number(3)), "exponent"
-    if above == "add" and node.op != "number":
+    if above == "add" and (unknowns(node) or node.size > 2):
         yield Node("mul", number(2), node), "digit"
         yield Node("div", node, number(2)), "digit"
+    if node.op == "name" and is_capital(node) and above in ("call", "mul"):
+        yield Node("pow", node, Node("neg", ONE)), "inverse"
     if node.op == "div":
         yield Node("div", *node.args[::-1]), "inverse"
+        yield Node("mul", *node.args), "inverse"
         yield node.args[0], "factor"
     if node.op in ("mul", "add"):
         for at in range(len(node.args)):

@@ -1,18 +1,20 @@
 """How the letters of one case are taken.
 
 With nothing declared, a letter is a positive number. It is a positive integer if it is one of i, j, k,
-l, m, n, K and N, or counts something: the end of a sum, a size, or the operand of a factorial.
+l, m, n, K and N, or counts something: the end of a sum, a size, or the operand of a factorial. A random
+variable in an event such as `X = k` takes the values 0, 1, 2, ...
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from symq.read.indices import linear
 from symq.read.letter_kinds import Letters, approach_of, counted, family, is_general, random_letters, varying
 from symq.read.lowering.traits import squares, whole_parameters
 from symq.read.shapes import letter_of, shapes_of
-from symq.read.tree import INFINITY, ZERO, Node, mentions, name, relation, unknowns, walk
-from symq.review.judgement.by_terms import GENERAL
+from symq.read.tree import INFINITY, ONE, ZERO, Node, has, mentions, minus, name, relation, unknowns, walk
+from symq.review.judgement.by_terms import GENERAL, WHOLE_NUMBER
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import COUNTERS
 
@@ -41,7 +43,8 @@ def letters_of(sides: Sequence[Node], conditions: Sequence[Node], obligation: Ob
         kind = kinds.get(x) or ("integer" if x in whole else "")
         is_signed = (x in obligation.declared and x in said.kinds and kind != "integer") or GENERAL in x.text
         if is_signed or any(_lifts(condition, x) for condition in conditions):
-            kinds[x] = "real" if GENERAL in x.text else kind or "real"
+            general = "integer" if x.text.endswith(WHOLE_NUMBER) else "real"
+            kinds[x] = general if GENERAL in x.text else kind or "real"
         elif kind:
             kinds[x] = kind if kind.startswith("positive") else f"positive {kind}"
     kinds |= {family(x): kind for x, kind in kinds.items() if is_general(x) or x.family in varying(sides)}
@@ -56,7 +59,26 @@ def letters_of(sides: Sequence[Node], conditions: Sequence[Node], obligation: Ob
         for x, kind in kinds.items()
         if family(x) not in random or x in said.kinds or x in whole - set(map(name, COUNTERS))
     }
+    for x, values in _counting(parts, random):
+        if x not in said.kinds and x not in said.laws and x not in said.said("signed"):
+            kinds[x] = kinds[family(x)] = "nonnegative integer"
+        kinds |= {y: "positive integer" for y in values if y not in kinds}
     return Letters(kinds, "positive", shapes, random, {}, said.approach or approach_of(sides))
+
+
+def _counting(parts: list[Node], random: frozenset[Node]) -> Iterator[tuple[Node, list[Node]]]:
+    """Each random letter of an event such as `X + Y = k`, with the letters that it is held against."""
+    events = [
+        part for part in parts if part.op == "relation" and any(family(x) in random for x in walk(part))
+    ]
+    sides = [side for event in events for side in event.args]
+    if any(side.op == "neg" or "." in side.text or has(side, "div") for side in sides):
+        return
+    for event in (event for event in events if event.text == "="):
+        terms = [term for term in linear(minus(*event.args)) if term != ONE]
+        if all(term.op in ("name", "call") for term in terms):
+            values = [term for term in terms if family(term) not in random]
+            yield from ((term, values) for term in terms if term not in values)
 
 
 def _plain(node: Node) -> Node:

@@ -11,9 +11,10 @@ from symq.read.tree import OPERATORS, Node, has, relation, unknowns
 from symq.review.formula_text import CHECK
 from symq.review.judgement import claims, evidence, excuses
 from symq.review.judgement.asking import Answer, ask, confirmation, diverges
-from symq.review.judgement.cases import WHOLE, Case
+from symq.review.judgement.cases import Case
 from symq.review.judgement.misgivings import misgiving
 from symq.review.judgement.outcomes import Outcome, answered, skipped, suspected, undecided
+from symq.review.judgement.preparing import WHOLE
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import COUNTERS, Trust
 from symq.verdict import Status
@@ -48,9 +49,9 @@ def unseen(nearest: list[Case], seconds: float) -> Outcome | None:
     if not answer or answer.verdict.status == Status.UNDECIDED or diverges(answer.verdict):
         return None if "naming" in traits else undecided(answer)
     is_worked_out = any(has(side, "order", "limit", "sum", "integral", "law") for side in case.sides)
-    is_closed = not (case.lonely and all(case.counts) and case.is_exact) and not claims.has_unknowns(
-        *case.sides
-    )
+    has_constant = bool(set(case.counts[1]) - set(case.counts[0]))  # such as Euler's, beside an order term
+    is_open = case.lonely and all(case.counts) and (case.is_exact or has_constant)
+    is_closed = not is_open and not claims.has_unknowns(*case.sides)
     is_asserted = is_claimed and ("posed" not in traits or "chain" in traits) and "rough" not in traits
     is_plain = case.obligation.sign == "=" and not excuses.caution(case)
     return answered(answer) if is_worked_out and is_closed and is_asserted and is_plain else None
@@ -70,6 +71,8 @@ def constrained(plain: Case, seconds: float) -> Outcome | None:
             answer = ask(form, form.left, form.right, seconds) if form else None
             if answer and answer.verdict.status == Status.PROVED:
                 return replace(answered(answer), sources=(premise.source,))
+            if answer and answer.verdict.status == Status.REFUTED:
+                continue
             return skipped("it may hold where line {0} does", CHECK, premise.source)
     return None
 

@@ -12,14 +12,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from symq.read.tree import OPERATORS, Node, unknowns, walk
+from symq.read.tree import OPERATORS, ZERO, Node, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.scope.equations import Facts, is_attached, is_equation, run_of
-from symq.review.scope.isolating import solved
+from symq.review.scope.isolating import solved, without_factors
 from symq.review.scope.rewriting import COUNTERS, Premise, Trust
 from symq.review.steps import Step
 
 _LOOK_BACK = 40
+_OF_ARRAYS = ("transpose", "trace", "det", "norm", "kron", "Abs")
 
 
 def earlier(step: Step, facts: Facts) -> Iterator[tuple[Step, Trust]]:
@@ -37,8 +38,14 @@ def earlier(step: Step, facts: Facts) -> Iterator[tuple[Step, Trust]]:
         follows = is_row or (step.setting.says("follows") and not step.setting.says("turns"))
         is_here = other.setting.part == step.setting.part and step.setting.display - other.setting.display < 3
         is_claimed = other in cited or (other in last and is_here and follows)
+        is_claimed &= not _is_update(*other.pair)
         if trust is not None and (is_here or other in cited):
             yield other, Trust.BINDS if trust == Trust.PROVES and is_claimed else trust
+
+
+def _is_update(left: Node, right: Node) -> bool:
+    """Whether it is a step of an algorithm, such as `x = x + h`."""
+    return is_head(left) and right.op == "add" and left in right.args
 
 
 def _ends(other: Step, step: Step) -> bool:
@@ -46,8 +53,9 @@ def _ends(other: Step, step: Step) -> bool:
 
 
 def sides_of(other: Step) -> tuple[Node, Node]:
-    """What a chain comes to: its first side and its last."""
-    return run_of(other)[0], other.pair[1]
+    """What a chain comes to: its first side, or a 0 in it, and its last."""
+    run = run_of(other)
+    return ZERO if ZERO in run else run[0], other.pair[1]
 
 
 def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
@@ -65,41 +73,30 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
             or (step.index and other not in facts.cited(step) and len(heads) > 4)
         ):
             continue
-        parts = [
-            part for part in dict.fromkeys(walk(left, right)) if part in own and part not in (left, right)
-        ]
-        free = unknowns(left) | unknowns(right)
-        bound = {part.args[1] for part in walk(left, right) if part.op in OPERATORS} - free
-        whole = [p for p in parts if is_head(p) and (p.op != "name" or p in free) and not bound & _letters(p)]
-        whole += [
-            p
-            for p in parts
-            if p.op in ("sum", "integral", "over") and not bound & (unknowns(p) - {p.args[1]})
-        ]
-        whole.sort(
-            key=lambda part: (
-                part != step.pair[0],
-                part not in walk(step.pair[0]),
-                part.op == "name" and not part.args,
-            )
-        )
-        values = ((part, solved(left, right, part)) for part in whole[:8])
-        for part, value in [(part, value) for part, value in values if value and _is_natural(part, value)][
-            :2
-        ]:
-            is_first = step.index == 0 or trust < Trust.BINDS
-            yield (
-                Premise(
-                    part,
-                    value,
-                    (),
-                    tuple(other.conditions.relations),
-                    trust if is_first else Trust.PROVES,
-                    "consequence",
-                    solves=(left, right),
-                ),
-                other,
-            )
+        trust = trust if step.index == 0 else min(trust, Trust.PROVES)
+        conditions = tuple(other.conditions.relations)
+        for part, value in solved_for(step, left, right):
+            yield Premise(part, value, (), conditions, trust, "consequence", solves=(left, right)), other
+
+
+def solved_for(step: Step, left: Node, right: Node) -> list[tuple[Node, Node]]:
+    """An equation solved for each of two unknowns that the step has, its left side first."""
+    own = set(walk(*step.pair))
+    parts = [part for part in dict.fromkeys(walk(left, right)) if part in own and part not in (left, right)]
+    free = unknowns(left) | unknowns(right)
+    bound = {part.args[1] for part in walk(left, right) if part.op in OPERATORS} - free
+    whole = [p for p in parts if is_head(p) and (p.op != "name" or p in free) and not bound & _letters(p)]
+    whole += [
+        p for p in parts if p.op in ("sum", "integral", "over") and not bound & (unknowns(p) - {p.args[1]})
+    ]
+    whole.sort(key=lambda p: (p != step.pair[0], p not in walk(step.pair[0]), p.op == "name" and not p.args))
+    whole += [
+        p for p in parts if p.op == "function" and p.text not in _OF_ARRAYS and not bound & unknowns(p)
+    ][::-1]
+    values = ((part, solved(left, right, part)) for part in whole[:10])
+    found = [(part, value) for part, value in values if value and _is_natural(part, value)][:2]
+    factor = without_factors(left, right)
+    return found or (solved_for(step, *factor) if set(factor) != {left, right} else [])
 
 
 def _is_natural(part: Node, value: Node) -> bool:

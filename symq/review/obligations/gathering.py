@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from symq.read.chains import EQUALITIES
 from symq.read.grammar.conditions import Conditions
-from symq.read.tree import OPERATORS, Node, unknowns, walk
+from symq.read.shapes import letter_of
+from symq.read.tree import ONE, OPERATORS, Node, unknowns, walk
 from symq.review.annotations import is_head
-from symq.review.obligations import consequence, known_law, link, solution, theorem
+from symq.review.obligations import (
+    announcement,
+    consequence,
+    densities,
+    distribution,
+    events,
+    known_law,
+    link,
+    solution,
+    stationary,
+    system,
+    theorem,
+)
 from symq.review.scope.declarations import Kinds
 from symq.review.scope.equations import Facts, is_usable
 from symq.review.scope.isolating import solved
-from symq.review.scope.rewriting import Premise, Trust
+from symq.review.scope.rewriting import Premise, Trust, is_slope, key
 from symq.review.steps import Step
 
 _CONVOLUTION = re.compile(r"[\w})]\s*(\*|\\ast\b|\\star\b)\s*\(?([A-Z]|[fgh]\b|e\^|\\mathrm\{e\})")
 _SLASHED = re.compile(r"/\s*[A-Za-z\\][^/+\-={}()]*\\cdot")
+_GENERIC = r"generic\W+(\w+\W+)?constant|(change|vary|differ)\w* from (one )?(line|place|occurrence)"
 _MULTISET = re.compile(r"\((\\!\s*)+\{?\\[dt]?binom")
 
 
@@ -35,7 +50,8 @@ class Obligation:
         neighbours: the sides before and after it in its chain, and the chain's first.
         strangers: its letters that the document's prose never mentions, and that are never given a value.
         caution: why it must not be called wrong, whatever the evidence.
-        traits: which of "chain", "naming", "displayed", "demanded", "posed", "rough", "explained" it is.
+        traits: which of "chain", "naming", "displayed", "demanded", "posed", "rough", "explained" it is;
+            and "reasoned" if its sentence names a property, such as a symmetry.
     """
 
     left: Node
@@ -62,6 +78,8 @@ class Gatherer:
         self.facts, self.kinds = facts, kinds
         inline = (side.node for step in facts.steps if not step.formula.is_display for side in step.sides)
         self._introduced = {part.key for part in walk(*filter(None, inline)) if part.op == "name"}
+        sides = (side.node for step in facts.steps if not step.index for side in step.sides if side.node)
+        self._uses = Counter(part.key for part in walk(*sides) if part.op == "name")
 
     def __call__(self, step: Step) -> tuple[Obligation, list[Step]]:
         """The obligation, and the steps that its premises come from."""
@@ -70,8 +88,17 @@ class Gatherer:
         def cited(premise: Premise, source: Step | None) -> Premise:
             return replace(premise, source=sources.setdefault(source, len(sources))) if source else premise
 
-        offered = [*_declared(step), *consequence.premises(here, self.facts)]
-        equations = list(solution.equations(here, self.facts))
+        law = distribution.law_of(step)
+        offered: list[tuple[Premise, Step | None]] = [*_declared(step)]
+        equations: list[tuple[Premise, Step | None]] = []
+        if law:
+            equations += distribution.expected(step, here, self.facts, self._kinds_around(step))
+        else:
+            offered += (
+                p for kind in (stationary, system, consequence) for p in kind.premises(here, self.facts)
+            )
+            offered += announcement.premises(step, self.facts) if here is step else ()
+            equations += solution.equations(here, self.facts)
         wanted = [
             *step.pair,
             *(side for premise, _ in (*offered, *equations) for side in (premise.head, premise.value)),
@@ -80,14 +107,15 @@ class Gatherer:
         offered += link.premises(here, self.facts, [*wanted, *(x for _, *pair in readings for x in pair)])
         nodes = [*wanted, *(premise.value for premise, _ in offered)]
         said = self.kinds.at(step, nodes)
-        offered += known_law.premises(here, self.facts, nodes, said)
+        offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
+        offered += [*densities.premises(self.facts, nodes), *events.premises(step.pair)]
         offered = [(theorem.marked(premise, source, step), source) for premise, source in offered]
         said.approach = step.conditions.approach or said.approach or self._approach(step)
         annotated = step.declared.conditions
         letters = sorted({x for node in nodes for x in unknowns(node)}, key=repr)
         obligation = Obligation(
             *step.pair,
-            "=" if step.sign in EQUALITIES else step.sign,
+            "law" if law else "=" if step.sign in EQUALITIES else step.sign,
             readings,
             tuple(cited(*item) for item in offered),
             tuple(cited(*item) for item in equations),
@@ -102,14 +130,20 @@ class Gatherer:
             ),
             _neighbours(step),
             tuple(x for x in letters if self._is_stranger(x)),
-            _caution(step),
+            _caution(step, self.facts),
             tuple(trait for trait, has in _traits(step).items() if has),
         )
         return obligation, list(sources)
 
+    def _kinds_around(self, step: Step) -> Conditions:
+        """What is known of the letters of a step's chain, and of the formulas just before it."""
+        steps = self.facts.steps[max(0, step.number - 12) : step.number + 1]
+        return self.kinds.at(step, [side.node for other in steps for side in other.sides if side.node])
+
     def _is_stranger(self, x: Node) -> bool:
         is_plain = x.op == "name" and len(x.key.partition("_")[0]) == 1 and x.key not in self._introduced
-        return is_plain and len(self._introduced) > 1 and not self.facts.knows(x.key)
+        is_unsaid = is_plain or (x.op == "name" and x.key not in self._introduced and self._uses[x.key] == 1)
+        return is_unsaid and len(self._introduced) > 1 and not self.facts.knows(x.key)
 
     def _approach(self, step: Step) -> tuple[Node, Node] | None:
         """The `h \\to 0` that its sentence has, if it has an order term or is an asymptotic equality."""
@@ -185,6 +219,7 @@ def _traits(step: Step) -> dict[str, bool]:
         "demanded": step.order == "check",
         "posed": step.chain.posed or step.setting.says("poses"),
         "rough": step.setting.says("rough"),
+        "reasoned": step.setting.says("property"),
         "explained": step.sign == "=*" or step.chain.explained,
     }
 
@@ -194,13 +229,22 @@ def _is_known(node: Node) -> bool:
     return node.op == "statistic" and any(part.op in ("add", "mul", "sum") for part in walk(node))
 
 
-def _caution(step: Step) -> str:
+def _caution(step: Step, facts: Facts) -> str:
     if step.restricted & (unknowns(step.pair[0]) | unknowns(step.pair[1])):
         return "it has a condition that symq cannot use"
     if step.setting.is_denied:
         return "the text may show it as an error"
     if step.setting.says("parity") and any(n.op == "pow" and n.args[0].op == "neg" for n in walk(*step.pair)):
         return "the text may mean even or odd values only"
+    is_generic = facts.text.has_words(_GENERIC) or "absorb" in step.setting.lead
+    if is_generic and any(
+        x.text[0] in "CcK" and letter_of(x) == x.text[0] for x in walk(*step.pair) if x.op == "name"
+    ):
+        return "a constant in it may change from place to place"
+    slopes = (part.args[0] for part in walk(*step.pair) if is_slope(part))
+    if any(facts.knows(key(Node("call", f, *[ONE] * count))) for f in slopes for count in (2, 3)):
+        if not any(token.text == "\\partial" for side in step.chain.sides for token in side):
+            return "its derivative may be a total one"
     if _SLASHED.search(step.text):
         return "it is unclear how far its / reaches"
     if _CONVOLUTION.search(step.text):

@@ -10,17 +10,17 @@ Known false alarms: a parametrisation that the table of laws lacks.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache
 
 from symq.read.grammar.conditions import Conditions, whole
 from symq.read.grammar.cursor import Notation
+from symq.read.indices import without_inverse
 from symq.read.letter_kinds import family, is_general
 from symq.read.shapes import is_capital, letter_of
 from symq.read.tokens import lex, tidy
-from symq.read.tree import ONE, Node, has, mentions, name, walk, with_constants
+from symq.read.tree import ONE, Node, has, mentions, name, number, walk, with_constants
 from symq.review.formula_text import tex
 from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust
@@ -46,7 +46,7 @@ _CONVENTIONS = (
     (
         r"\mathcal{MN}(X; M, U, V) = \frac{\exp(-\frac12 \operatorname{tr}"
         r"(V^{-1} (X - M)^\top U^{-1} (X - M)))}"
-        r"{\sqrt{\det(2 \pi (V \otimes U))}}",
+        r"{\sqrt{\det(2 \pi \cdot (V \otimes U))}}",
         "",
         "MN is the matrix normal density",
     ),
@@ -73,11 +73,6 @@ def _conventions() -> list[tuple[Premise, str]]:
     return found
 
 
-@lru_cache(maxsize=64)
-def _has_words(text: str, pattern: str) -> bool:
-    return bool(re.search(pattern, text))
-
-
 def premises(
     step: Step, facts: Facts, nodes: Sequence[Node], said: Conditions
 ) -> Iterator[tuple[Premise, None]]:
@@ -89,7 +84,7 @@ def premises(
         head, value = formula.head, formula.value
         if (head.op, head.text if head.op == "statistic" else letter_of(head)) not in kinds:
             continue
-        is_meant = step.order == "check" or _has_words(facts.text.words, cue)
+        is_meant = step.order == "check" or facts.text.has_words(cue)
         trust = Trust.PROVES if is_meant else Trust.EXCUSES
         premise = replace(formula, trust=trust)
         uses = [part for part in parts if part.op == head.op and premise.rewritten(part) != part]
@@ -108,7 +103,7 @@ def premises(
         if part.op == "call" and is_scalar:
             yield from ((premise, None) for premise in (*_densities(part, said), *_inverses(part)))
         elif part.op == "name" and part.text.endswith("bar") and (mean := _sample_mean(part, step, facts)):
-            is_meant = _has_words(facts.text.words, "mean|average|least squares")
+            is_meant = facts.text.has_words("mean|average|least squares")
             trust = Trust.PROVES if is_meant else Trust.EXCUSES
             yield (
                 Premise(
@@ -116,6 +111,8 @@ def premises(
                 ),
                 None,
             )
+        elif part.family in ("C_#", "c_#") and has_statistic and part.args[0].op == "name":
+            yield from _variation(part, parts, facts)
     for x, law in said.laws.items() if has_statistic else ():
         members = [part for part in parts if part == x or (is_general(x) and family(part) == family(x))]
         for member in (
@@ -140,13 +137,26 @@ def _sample_mean(bar: Node, step: Step, facts: Facts) -> Node | None:
     return None
 
 
+def _variation(letter: Node, parts: list[Node], facts: Facts) -> Iterator[tuple[Premise, None]]:
+    """`C_s` or `c_S` as the coefficient of variation of an S whose moments the step has."""
+    x = name(letter.args[0].text.upper())
+    if any(part.op == "statistic" and x in walk(part) for part in parts):
+        is_meant = facts.text.has_words(r"oefficients? of variation|\b(scv|SCV)")
+        variance, mean = (Node("statistic", x, text=kind) for kind in ("Var", "E"))
+        square, words = (
+            Node("pow", letter, number(2)),
+            f"{tex(letter)} is the coefficient of variation of {tex(x)}",
+        )
+        value = Node("div", variance, Node("pow", mean, number(2)))
+        trust = Trust.PROVES if is_meant else Trust.EXCUSES
+        yield Premise(square, value, trust=trust, obligation="convention", words=words), None
+
+
 def _inverses(call: Node) -> Iterator[Premise]:
     """A function and its inverse undo each other."""
     head, x = call.args[0], name("x'")
     if head.text.endswith("^{-1}") and len(call.parts) == 1 and not call.text:
-        plain = Node(
-            "name", *head.args, text=head.text.removesuffix("^{-1}"), family=head.family.removesuffix("^{-1}")
-        )
+        plain = without_inverse(head)
         for outer, inner in ((head, plain), (plain, head)):
             words = f"{tex(head)} is the inverse of {tex(plain)}"
             yield Premise(

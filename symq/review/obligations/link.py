@@ -25,8 +25,8 @@ _PASSAGE = 800  # characters
 
 def premises(step: Step, facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[Premise, Step]]:
     """What gives a value to some part of `nodes`, then to some part of those values, and so on."""
-    citing = facts.cited(step)
-    cited = [fact for other in citing[::-1] for fact in facts.stated_by(other)]
+    citing = facts.within_reach(step)
+    cited = [fact for other in citing for fact in facts.stated_by(other)]
     seen: set[tuple[Node, Node]] = set()
     done: set[Node] = set()
     for depth in range(_DEPTH):
@@ -43,7 +43,7 @@ def premises(step: Step, facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[
             before, after = facts.about(filed, step.number)
             found = [
                 *(fact for fact in cited if fact.premise.key == filed),
-                *filter(_is_an_end, before),
+                *(fact for fact in before if _is_an_end(fact, step)),
                 *after,
             ]
             for fact, trust in _chosen(
@@ -52,23 +52,37 @@ def premises(step: Step, facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[
                 if (fact.premise.head, fact.premise.value) not in seen:
                     seen.add((fact.premise.head, fact.premise.value))
                     nodes += [fact.premise.value] * (trust > Trust.EXCUSES or not depth)
-                    yield _offered(fact, trust, step, fact.step in citing), fact.step
+                    offered = _offered(fact, trust, step, facts)
+                    yield from ((each, fact.step) for each in (offered, *_unrolled(offered, parts, depth)))
 
 
-def _offered(fact: Fact, trust: Trust, step: Step, is_cited: bool) -> Premise:
+def _unrolled(premise: Premise, parts: list[Node], depth: int) -> Iterator[Premise]:
+    """A recursion at each single place: to unroll it is to put it into one term, and not into all."""
+    if not depth and premise.trust >= Trust.PROVES and premise.key in parts_by_key(premise.value):
+        places = [part for part in dict.fromkeys(parts) if is_head(part) and _applies(premise, part)]
+        for part in places[:3] if len(places) > 1 else ():
+            yield replace(premise, head=part, value=premise.rewritten(part), parameters=(), conditions=())
+
+
+def _offered(fact: Fact, trust: Trust, step: Step, facts: Facts) -> Premise:
     """Among the hundreds of facts in a book, some will prove any step by chance. So only a definition reaches
-    another section, and a number or a letter that was given to a letter soon stops counting.
+    another section, or a formula with no rival. A number or a letter given to a letter soon stops counting.
     """
     there, here, head, value = fact.step.setting, step.setting, fact.premise.head, fact.premise.value
+    is_cited = fact.step in facts.within_reach(step)
     distance = 0 if is_cited else here.display - there.display
     is_special = not unknowns(value) or (value.op == "name" and head.op == "name" and not head.args)
     is_defined = trust >= Trust.PROVES and is_definition(fact.step)
-    is_name = head.op == "name" and there.part == here.part
+    is_special &= head.op != "sum"  # That weights add up to 1 is no passing choice.
+    is_name = head.op in ("name", "statistic", "sum") and there.part == here.part
     is_far = distance > _NEAR and not is_defined and not is_name
     has_lapsed = is_far or (is_special and _has_lapsed(fact.step, step))
     has_lapsed |= there.part != here.part and not (is_defined or (there.says("defines") and not is_special))
     kind = "special" if is_special and (distance > 1 or head.text in COUNTERS) else "link"
     kind = "stated" if trust == Trust.HINTS and not here.says("turns") else kind
+    may_reach = kind == "link" and not is_special and is_head(head) and (step.is_displayed or step.index)
+    if has_lapsed and may_reach and not is_cited and facts.is_unrivalled(fact, step):
+        return replace(fact.premise, trust=min(trust, Trust.PROVES), obligation="remote")
     trust = min(trust, Trust.EXCUSES) if has_lapsed and not is_cited and kind != "stated" else trust
     return replace(fact.premise, trust=trust, obligation=kind, words="defined" * is_defined)
 
@@ -82,16 +96,16 @@ def _has_lapsed(other: Step, step: Step) -> bool:
     return not is_held and (here.display - there.display > 3 or here.at - there.at > _PASSAGE)
 
 
-def _is_an_end(fact: Fact) -> bool:
+def _is_an_end(fact: Fact, step: Step) -> bool:
     """A chain gives its head many values. The first says what it is, and the last is the result."""
-    return fact.is_last or fact.step.index < 2
+    return fact.is_last or fact.step.index < 2 or fact.step.number + 1 == step.number
 
 
 def _chosen(
     step: Step, facts: Facts, found: list[Fact], parts: list[Node], most: int
 ) -> Iterator[tuple[Fact, Trust]]:
     """For each part, the latest few facts. One from another section counts only if this one has none."""
-    taken, citing = Counter[tuple[Node, bool]](), facts.cited(step)
+    taken, citing = Counter[tuple[Node, bool]](), facts.within_reach(step)
     own = key(step.pair[0])
     for fact in found:
         there = fact.step.setting
@@ -121,7 +135,11 @@ def _chosen(
         if targets := [
             part for part in parts if taken[part, is_firm] < room and _applies(fact.premise, part)
         ]:
-            is_latest = not any(taken[part, True] for part in targets)
+            since = (f for f in found if fact.step.number < f.step.number < step.number)
+            is_latest = not any(
+                (facts.trust(f.step, step) or 0) >= Trust.PROVES and _applies(f.premise, targets[0])
+                for f in since
+            )
             taken.update((part, is_firm) for part in targets)
             yield fact, Trust.BINDS if is_firm and restatement.binds(fact, step, facts, is_latest) else trust
 

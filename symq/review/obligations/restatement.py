@@ -37,7 +37,7 @@ def binds(fact: Fact, step: Step, facts: Facts, is_latest: bool) -> bool:
     if step.setting.says("defines") or is_attached(step) or not step.is_displayed:
         return False
     if other in facts.cited(step):
-        return not step.setting.says("turns")
+        return not step.setting.says("turns") or not set(step.chain.cited.get(0, ())).isdisjoint(other.names)
     items = [[block for block in each.setting.blocks if block.kind == "item"] for each in (other, step)]
     is_near = step.setting.display - other.setting.display <= _REACH and items[0] == items[1][: len(items[0])]
     turns = CUES["turns"].search(facts.text.between(other.setting, step.setting)) or CUES["turns"].search(

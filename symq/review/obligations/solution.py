@@ -21,10 +21,14 @@ from symq.review.scope.equations import Facts, is_attached, is_usable, run_of
 from symq.review.scope.rewriting import Premise, Trust
 from symq.review.steps import Step
 
+OWN = "its own chain"  # the words of a recursion that the first side of the chain is put into
+
 
 def equations(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
     """The equations that `step` may solve, and after them the values that it should start from."""
     head, value = step.pair
+    if step.index:
+        yield from _unrolled(step, facts)
     if (
         step.index
         or step.sign not in EQUALITIES
@@ -58,6 +62,20 @@ def equations(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
         own = [part for part in walk(value) if _is_member(part, head) and _is_fixed(part, head)]
         own = [] if step.conditions.relations or step.chain.ranges else own
         yield from (*found, *starts, *((_start(x, x, head, Trust.PROVES), found[0][1]) for x in own[:1]))
+
+
+def _unrolled(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
+    """The recursion that a chain began with, if the step ends it: `p_n = r p_{n-1} = r^n p_0`."""
+    (head, *sides), value = run_of(step) or [ZERO], step.pair[1]
+    if step.sign not in EQUALITIES or not is_head(head) or not head.args or not is_usable(value):
+        return
+    moving = [[p for p in walk(s) if _is_member(p, head) and not _is_fixed(p, head)] for s in (*sides, value)]
+    first = [at for at, members in enumerate(moving[:-1]) if members and set(members) == set(moving[0])]
+    if first and not moving[-1] and moving[-2]:
+        other = facts.steps[step.number - len(sides) + first[-1]]
+        yield Premise(head, sides[first[-1]], trust=Trust.BINDS, obligation="solution", words=OWN), other
+        for x in [part for part in walk(value) if _is_member(part, head)][:1]:
+            yield _start(x, x, head, Trust.PROVES), other
 
 
 def _places(member: Node) -> tuple[Node, ...]:

@@ -22,7 +22,11 @@ def standpoint(step: Step, facts: Facts) -> Step:
     """The step itself or, for what a theorem states, the same step at the end of the proof."""
     stating = [block for block in step.setting.blocks if block.is_closed][-1:]
     arguments = [block for block in stating[0].arguments if block.kind != "hint"] if stating else []
-    if not step.setting.is_conclusion or not arguments or is_attached(step):
+    if (
+        not step.setting.is_conclusion
+        or not arguments
+        or (step.chain.attached if step.sign == "\\sim" else is_attached(step))
+    ):
         return step
     proof = arguments[0]
     last = facts.steps[bisect_right(facts.steps, proof.end, key=lambda other: other.setting.at) - 1]

@@ -19,7 +19,7 @@ from symq.read.letter_kinds import family
 from symq.read.shapes import COLUMN, MATRIX, Shape, arrays_in, constant_array, is_capital, letter_of
 from symq.read.tree import ONE, Node, Unreadable, name, walk
 from symq.review.prose import INLINE, STOP, Text
-from symq.review.scope.equations import is_open
+from symq.review.scope.equations import is_definition, is_equation, is_open
 from symq.review.steps import Step
 
 _MARK = rf"{INLINE}\d+{STOP}"
@@ -44,7 +44,7 @@ _DECLARATIONS = (
     ),
 )
 _TRAIT = re.compile(
-    r"(?<!not )(?<!non-)\b("
+    r"(?<!not )(?<!non-)(?<!cross-)\b("
     + "|".join(
         [
             r"positive[- ](?:semi-?)?definite",
@@ -94,7 +94,10 @@ class Kinds:
             ):
                 self._declared[family(x)].append((step, found))
         self._used: dict[tuple[int, Node], list[tuple[Step, Shape]]] = defaultdict(list)
+        self._defined: dict[tuple[int, Node], int] = {}
         for step in steps:
+            if is_equation(step) and not step.index and (is_definition(step) or step.setting.says("defines")):
+                self._defined.setdefault((step.setting.part, step.pair[0]), step.number)
             self._note_use(step)
 
     def at(self, step: Step, nodes: Sequence[Node]) -> Conditions:
@@ -121,7 +124,8 @@ class Kinds:
                     block.kind == "item" and block not in step.setting.blocks
                     for block in other.setting.blocks
                 )
-                is_stale = has_ended and bool(said.laws or said.said("independent"))
+                is_renewed = self._defined.get((step.setting.part, subject), step.number + 1) <= step.number
+                is_stale = has_ended and bool(said.laws or said.said("independent") or is_renewed)
                 if (
                     is_open(other, step)
                     and not is_stale
@@ -179,8 +183,8 @@ class Kinds:
             if trait in ("independent", "iid", "same law", "uncorrelated"):
                 if is_random and not re.search("linear|conditional|pairwise|not ", words):
                     found.declare(trait, subjects)
-            elif trait.startswith("integer"):
-                found.kinds |= dict.fromkeys(subjects, "integer")
+            elif trait.startswith(("integer", "continuous")):
+                found.kinds |= dict.fromkeys(subjects, "real" if trait == "continuous" else "integer")
             elif trait in TRAITS.values() and (
                 trait in ("random", "scalar", *_ARRAYS)
                 or "matrix" in traits

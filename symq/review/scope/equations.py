@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from symq.read.chains import EQUALITIES
-from symq.read.tree import INFINITY, OPERATORS, Node, has, name, unknowns, walk
+from symq.read.indices import reindexed
+from symq.read.tree import DOTS, INFINITY, OPERATORS, Node, has, name, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.prose import CUES, INLINE, Text
 from symq.review.scope.isolating import solved
@@ -74,11 +75,15 @@ class Facts:
         self._filed: dict[Hashable, list[Fact]] = defaultdict(list)
         self._bounds: dict[Node, list[tuple[int, Node]]] = defaultdict(list)
         self._named: dict[str, list[Step]] = defaultdict(list)
+        self._concluded: dict[str, list[Step]] = defaultdict(list)
+        self._reached: dict[Step, list[Step]] = {}
         self._stated: list[list[Fact]] = []
         self._cited: dict[Step, list[Step]] = {}
         for step in steps:
             for label in dict.fromkeys(filter(None, step.names)) if step.formula.is_display else ():
                 self._named[label].append(step)
+            for block in step.setting.blocks[-1:] if step.setting.is_conclusion else ():
+                self._concluded[block.label].append(step)
             is_last = (
                 step.index + 1 == len(step.chain.signs)
                 or step.chain.signs[step.index + 1].text not in EQUALITIES
@@ -103,6 +108,41 @@ class Facts:
             found = [other for label in step.cited for other in self._named.get(label, [])]
             self._cited[step] = [other for other in dict.fromkeys(found) if other.number < step.number][-24:]
         return self._cited[step]
+
+    def within_reach(self, step: Step) -> list[Step]:
+        """The earlier steps that are cited near it or anywhere in its argument, by their labels or by those
+        of their theorems.
+        """
+        if step not in self._reached:
+            blocks = [b for b in step.setting.blocks if b.is_closed]
+            start = min([step.setting.at - len(step.setting.lead), *(block.start for block in blocks[-2:])])
+            labels = self.text.references(max(start, step.setting.at - 3000), step.setting.at)
+            found = [
+                other
+                for label in filter(None, reversed(labels))
+                for other in (*self._named.get(label, []), *self._concluded.get(label, []))
+            ]
+            ends = [other for other in found if any(fact.is_last for fact in self._stated[other.number])]
+            earlier = (other for other in (*self.cited(step)[::-1], *ends) if other.number < step.number)
+            self._reached[step] = list(dict.fromkeys(earlier))[:30]
+        return self._reached[step]
+
+    def refers(self, step: Step, other: Step) -> bool:
+        """Whether the words before a step cite a block that `other` is in."""
+        labels = self.text.references(step.setting.at - len(step.setting.before) - 1, step.setting.at)
+        return any(block.label in labels for block in other.setting.blocks)
+
+    def later(self, key: Hashable, step: Step) -> list[Fact]:
+        """The facts under this key in the rest of a step's section."""
+        filed = self._filed.get(key, [])
+        cut = bisect_left(filed, step.number + 1, key=lambda fact: fact.step.number)
+        return [fact for fact in filed[cut : cut + 60] if fact.step.setting.part == step.setting.part]
+
+    def is_unrivalled(self, fact: Fact, step: Step) -> bool:
+        """Whether no section but its own gives its head a value before the step's chain."""
+        filed = self._filed[fact.premise.key]
+        cut = bisect_left(filed, step.number - step.index, key=lambda other: other.step.number)
+        return cut > 0 and filed[0].step.setting.part == filed[cut - 1].step.setting.part
 
     def knows(self, key: Hashable) -> bool:
         """Whether anything is filed under this key."""
@@ -157,7 +197,8 @@ class Facts:
         is_partial = not other.formula.is_display and CUES["provided"].match(there.after)
         if not other.formula.is_display and is_equation(other) and not unknowns(other.pair[1]):
             is_partial = is_partial or re.match(rf"\W*for (all )?{INLINE}", there.after)
-        if other.chain.caution or there.is_denied or is_result or is_partial:
+        is_denied = there.is_denied and not (there.blocks and here.is_denied and is_open(other, step))
+        if other.chain.caution or is_denied or is_result or is_partial:
             return Trust.EXCUSES
         if other.number > step.number:
             follows = (
@@ -191,14 +232,19 @@ class Facts:
         is_supposed = not other.formula.is_display and there.says("if") and not there.blocks
         if is_supposed and here.display - there.display > 2:
             return Trust.EXCUSES
-        if is_open(other, step) or (there.is_conclusion and there.blocks[-1].kind == "theorem"):
+        is_general = is_equation(other) and bool(unknowns(other.pair[1])) and there.part == here.part
+        if is_open(other, step) or (
+            there.is_conclusion and (there.blocks[-1].kind == "theorem" or is_general)
+        ):
             return Trust.PROVES
-        return Trust.PROVES if other in self.cited(step) else Trust.EXCUSES
+        return Trust.PROVES if other in self.within_reach(step) else Trust.EXCUSES
 
     def _only_names(self, stated: Step, is_cited: bool) -> bool:
         """Whether part of a theorem's statement explains a letter, and is not what its proof sets out
         to show.
         """
+        if is_cited and stated.sign == "=" and _general_member(stated):
+            return True  # A hypothesis, such as that all effects are 0.
         if not is_equation(stated) or stated.index:
             return False
         head = stated.pair[0]
@@ -209,7 +255,7 @@ class Facts:
         is_derived = any(argument in fact.step.setting.blocks for fact in again for argument in arguments)
         around = self.steps[max(0, stated.number - _LOOK_BACK) : stated.number + _LOOK_BACK]
         beside = [s for s in around if s.setting.blocks == stated.setting.blocks and s.formula.is_display]
-        sides = [side.node for s in beside if s.position != stated.position for side in s.sides if side.node]
+        sides = [side.node for s in beside if s.chain is not stated.chain for side in s.sides if side.node]
         has_law = any(sign.text == "\\sim" for sign in stated.chain.signs)
         is_given = is_cited or has_law or head in walk(*sides) or not stated.formula.is_display
         return head.op == "name" and is_given and not is_derived
@@ -237,6 +283,8 @@ def _stated(step: Step) -> Iterator[Premise]:
         yield Premise(run[0], Node("mul", constant, right))
     if step.sign not in EQUALITIES or not run:
         return
+    if general := _general_member(step):
+        yield Premise(general, right, general.args)
     pairs = [
         (head, right)
         for at, head in enumerate(run)
@@ -263,6 +311,14 @@ def _stated(step: Step) -> Iterator[Premise]:
             and (found := solved(head, value, inner))
         ):
             yield replace(Premise.of(inner, found), conditions=conditions)
+
+
+def _general_member(step: Step) -> Node | None:
+    """The `a_i` of `a_1 = ... = a_n = 0`, where the step is its last link."""
+    first, dots, last = [None, None, None, *(side.node for side in step.sides[: step.index + 1])][-3:]
+    if dots != DOTS or not first or not last or not first.family or first.family != last.family:
+        return None
+    return reindexed(first, [name(x) for x in "ijkl"[: len(first.args)]])
 
 
 def _is_worked_out(side: Node, value: Node) -> bool:

@@ -9,6 +9,7 @@
 
 from __future__ import annotations
 
+from symq.read.shapes import is_capital
 from symq.read.tree import ONE, ZERO, Node, function, joined, mentions, minus, substitute, walk
 
 _INVERSES = {"exp": "log", "log": "exp", "transpose": "transpose"}
@@ -24,6 +25,25 @@ def solved(left: Node, right: Node, unknown: Node) -> Node | None:
         return None
     at_zero, at_one = (substitute(gap, {unknown: value}) for value in (ZERO, ONE))
     return Node("div", at_zero, minus(at_zero, at_one))
+
+
+def without_factors(left: Node, right: Node) -> tuple[Node, Node]:
+    """A product that is 0, as its one factor that can vanish for positive letters."""
+    if ZERO not in (left, right):
+        return left, right
+    product = right if left == ZERO else left
+    while product.op in ("neg", "div", "mul"):
+        factors = [f for f in product.args[: 1 if product.op == "div" else None] if _may_vanish(f)]
+        if len(factors) != 1 or any(part.text == "transpose" or is_capital(part) for part in walk(product)):
+            break
+        product = factors[0]
+    return product, ZERO
+
+
+def _may_vanish(node: Node) -> bool:
+    if node.op in ("neg", "mul", "div", "pow"):
+        return any(map(_may_vanish, node.args[: 1 if node.op in ("div", "pow") else None]))
+    return node.op not in ("name", "number", "constant") and node.text != "exp"
 
 
 def _inverse(node: Node) -> Node:

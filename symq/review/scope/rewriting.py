@@ -9,7 +9,7 @@ r"""A premise as a rule that rewrites: `f(x) = x^2` turns `f(a + 1)` into `(a + 
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property, lru_cache
@@ -27,7 +27,9 @@ from symq.read.tree import (
     minus,
     name,
     number,
+    rewrite,
     substitute,
+    unknowns,
     walk,
 )
 from symq.read.vocabulary import words
@@ -99,12 +101,16 @@ class Premise:
     def _rewritten(self, node: Node) -> Node:
         if node.op == "derivative" and self.head == node.args[1]:
             return node
+        if is_slope(node):
+            return self._slope(node)
         if node.op in BINDERS and node.args[1] == self.head:
             return node.with_parts([*node.args[:2], *map(self.rewritten, node.args[2:])])
         if node.op in BINDERS and not all(_covers(condition, node) for condition in self.conditions):
             return self._instance(node) or node
         if self.value.op == "law" and self.head.op == "name":
             is_about = node.op == "statistic" and node.text != "1"
+            if is_about and not all(map(self._keeps_law, _givens(node))):
+                return node
             return (
                 substitute(node, {self.head: self.value})
                 if is_about
@@ -118,6 +124,22 @@ class Premise:
         if inner.size > _LARGEST:
             raise Unreadable("it is too large with its definitions put in")
         return self._instance(inner) or inner if node.op == "call" else self._in_run(inner)
+
+    def _keeps_law(self, given: Node) -> bool:
+        """Whether what is given is about the variable or the parameters of its law. Data would change it."""
+        return mentions(given, self.head) or unknowns(given) <= unknowns(self.value)
+
+    def _slope(self, node: Node) -> Node:
+        """`dX/dT` is only an unknown until X is given in terms of T, or as `X(T)`."""
+        body, orders = self.rewritten(node.args[0]), list(zip(node.args[1::2], node.args[2::2], strict=True))
+        if self.head.op == "call" and not self.head.text and self.head.args[0] == node.args[0]:
+            is_general = all(x.op == "name" for x in self.head.parts)
+            body = self.value if is_general and all(x in self.parameters for x, _ in orders) else body
+        if body == node.args[0] or not (body.op == "name" or all(mentions(body, x) for x, _ in orders)):
+            return self._instance(node) or node
+        for x, order in orders:
+            body = Node("derivative", body, x, order)
+        return body
 
     def _in_run(self, node: Node) -> Node:
         """A product or a sum that has the head's factors or terms next to each other."""
@@ -163,6 +185,30 @@ class Premise:
                 if old.text not in COUNTERS and new.op == "name" and not new.text.startswith(old.text):
                     return False
         return all(_is_possible(condition, changed) for condition in self.conditions)
+
+
+@dataclass(frozen=True)
+class Convention(Premise):
+    """Shared notation that no one equation states. `change` is applied to every part, innermost first."""
+
+    change: Callable[[Node], Node] | None = field(default=None, repr=False)
+
+    @classmethod
+    def of_rule(cls, change: Callable[[Node], Node], words: str, trust: Trust) -> Convention:
+        nothing = Node("true")
+        return cls(nothing, nothing, trust=trust, obligation="convention", words=words, change=change)
+
+    def _rewritten(self, node: Node) -> Node:
+        return rewrite(node, self.change) if self.change else node
+
+
+def _givens(node: Node) -> Iterator[Node]:
+    return (given for part in walk(node) if part.op == "given" for given in part.args[1:])
+
+
+def is_slope(node: Node) -> bool:
+    """Whether it is the derivative of a bare letter, as `dX/dT` is."""
+    return node.op == "opaque" and node.text.startswith("D(#;")
 
 
 def _covers(condition: Node, binder: Node) -> bool:
@@ -275,4 +321,8 @@ def parts_by_key(node: Node) -> dict[Hashable, list[Node]]:
                 found.setdefault((part.op, *args[at : at + 2]), []).append(part)
         elif part.op not in ("number", "constant"):
             found.setdefault(key(part), []).append(part)
+        if is_slope(part):
+            calls = (key(Node("call", part.args[0], *[ONE] * count)) for count in (1, 2, 3))
+            for filed in (*parts_by_key(part.args[0]), *calls):
+                found.setdefault(filed, []).append(part)
     return found

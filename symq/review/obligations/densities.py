@@ -1,0 +1,138 @@
+r"""What the notation of densities means: conditioning, margins, and means as sums or integrals.
+
+    \log p(\theta|y) = \log p(y|\theta) + \log p(\theta) + \log p(y)    % caught
+
+A density is `p(..)`, `q(..)` or `f_X(..)`. As with other shared notation, these rules prove only if the
+document speaks of probability, and otherwise only excuse.
+
+Known false alarms: a `p(x|y)` that is a transition kernel, beside a `p(x)` that is not its margin.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from symq.read.indices import instantiate, reindexed
+from symq.read.shapes import is_capital, letter_of
+from symq.read.tree import INFINITY, ONE, ZERO, Node, joined, mentions, name, operands, rewrite, walk
+from symq.review.scope.equations import Facts
+from symq.review.scope.rewriting import Convention, Premise, Trust
+
+Group = tuple[Node, ...]
+
+
+def premises(facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[Premise, None]]:
+    """The rules that change some of `nodes`."""
+    parts = list(dict.fromkeys(walk(*nodes)))
+    if not any(map(_groups, parts)):
+        return
+    is_meant = facts.text.has_words("ensit|robabilit|p[dm]f|ikelihood|osterior|istribution|ntropy|andom var")
+    rules = [(_margin, "a density that is summed or integrated gives its margin")]
+    if any((groups := _groups(part)) and groups[1] for part in parts):
+        rules.append((_joint, "a conditional density is the joint one over the margin"))
+    if any(part.op == "statistic" for part in parts):
+        rules.append((_mean, "a sum or an integral against a density is a mean"))
+    for change, words in rules:
+        if any(rewrite(node, change) != node for node in nodes):
+            yield Convention.of_rule(change, words, Trust.PROVES if is_meant else Trust.EXCUSES), None
+    for part in parts:
+        if (groups := _groups(part)) and part.op == "call" and (event := _as_event(part, parts)):
+            words = "a mass function is also written with the names of its variables"
+            yield Premise(part, event, obligation="convention", words=words), None
+
+
+def _groups(node: Node) -> tuple[Group, Group] | None:
+    """The letters before the bar of a density, and those after it."""
+    is_listed = node.op == "opaque" and re.fullmatch(r"#\(#(,#)*(\|#(,#)*)?\)", node.text)
+    if not is_listed and (node.op != "call" or node.text):
+        return None
+    head, *letters = node.args
+    count = node.text.partition("|")[0].count("#") - 1 if is_listed else len(letters)
+    is_named = letter_of(head) in ("f", "p") and len(head.args) == count and all(map(is_capital, head.args))
+    if not (head.text in ("p", "q") or is_named) or any(x.op != "name" for x in letters):
+        return None
+    return (tuple(letters[:count]), tuple(letters[count:])) if len(set(letters)) == len(letters) else None
+
+
+def _density(head: Node, first: Group, given: Group = ()) -> Node:
+    if not first or not given:
+        return Node("call", head, *first) if first else ONE
+    slots = "|".join(",".join("#" * len(group)) for group in (first, given))
+    return Node("opaque", head, *first, *given, text=f"#({slots})")
+
+
+def _joint(node: Node) -> Node:
+    """`p(x|y)` as `p(x, y)/p(y)`, with the letters in one order and what cancels taken out."""
+    if (groups := _groups(node)) and not node.args[0].args:
+        top, bottom = (tuple(sorted(group, key=repr)) for group in (groups[0] + groups[1], groups[1]))
+        whole = _density(node.args[0], top)
+        return Node("div", whole, _density(node.args[0], bottom)) if bottom else whole
+    factors = operands(node, "mul")
+    quotients = [f for f in factors if f.op == "div" and all(map(_groups, f.args))]
+    if node.op != "mul" or not quotients:
+        return node
+    tops = Counter([*(q.args[0] for q in quotients), *filter(_groups, factors)])
+    bottoms = Counter(q.args[1] for q in quotients)
+    rest = [f for f in factors if f not in quotients and not _groups(f)]
+    below = (Node("div", ONE, f) for f in (bottoms - tops).elements())
+    return joined("mul", [*(tops - bottoms).elements(), *below, *rest] or [ONE])
+
+
+def _is_whole(node: Node) -> bool:
+    """Whether a sum or an integral is over all the values of its variable."""
+    if node.op == "over":
+        region = node.args[2]
+        is_own = [x.text for x in region.args] == [node.args[1].text.upper()]
+        is_own = is_own and region.text.removeprefix("\\in") == "\\mathcal#"
+        return node.text != "mean" and (not region.text or is_own)
+    is_endless = node.op in ("sum", "integral") and node.args[3] == INFINITY
+    return node.op == "antiderivative" or (is_endless and node.args[2] == Node("neg", INFINITY))
+
+
+def _margin(node: Node) -> Node:
+    if not _is_whole(node):
+        return node
+    x, factors = node.args[1], operands(node.args[0], "mul")
+    moving = [f for f in factors if mentions(f, x)]
+    groups = _groups(moving[0]) if len(moving) == 1 else None
+    if not groups or x not in groups[0] or sum(mentions(y, x) for y in moving[0].args) > 1:
+        return node
+    head, at = moving[0].args[0], groups[0].index(x)
+    if len(head.args) > 1:
+        others = head.args[:at] + head.args[at + 1 :]
+        head = reindexed(Node("name", family=letter_of(head) + "_" + "#" * len(others)), list(others))
+    margin = _density(head, groups[0][:at] + groups[0][at + 1 :], groups[1])
+    return joined("mul", [margin if f is moving[0] else f for f in factors])
+
+
+def _mean(node: Node) -> Node:
+    """`Σ g(x) f_X(x)` as `E[g(X)]`. A range from 0 is taken to be the whole support."""
+    letters, body = list[Node](), node
+    while _is_whole(body) or (body.op in ("sum", "integral") and body.args[2:] == (ZERO, INFINITY)):
+        letters, body = [*letters, body.args[1]], body.args[0]
+    factors = operands(body, "mul")
+    weights = [f for f in factors if f.op == "call" and _groups(f) and set(f.parts) == set(letters)]
+    if len(weights) != 1 or len(factors) < 2:
+        return node
+    head, *points = weights[0].args
+    if head.text == "q":  # That is another law than the variable's own.
+        return node
+    variables = head.args or [name(x.text.upper()) for x in points]
+    rest = joined("mul", [f for f in factors if f is not weights[0]])
+    if any(map(_groups, walk(rest))) or any(mentions(rest, x) for x in variables):
+        return node
+    return Node("statistic", instantiate(rest, dict(zip(points, variables, strict=True))), text="E")
+
+
+def _as_event(call: Node, parts: list[Node]) -> Node | None:
+    """`p(x)` as `p(X=x)`, beside a `p(X=0)`."""
+    variables = [name(x.text.upper()) for x in call.parts]
+    text = "#(" + ",".join(["#=#"] * len(variables)) + ")"
+    slots = (x for pair in zip(variables, call.parts, strict=True) for x in pair)
+    event = Node("opaque", call.args[0], *slots, text=text)
+    is_used = any(
+        p.text == text and p.args[0] == call.args[0] and [*p.args[1::2]] == variables for p in parts
+    )
+    return event if is_used else None

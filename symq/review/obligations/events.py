@@ -1,0 +1,74 @@
+r"""Events as sets: the probability of unions, intersections, differences and complements of any events.
+
+    P(A \cup B) = P(A) + P(B) + P(A \cap B)    % caught
+
+Each set becomes the event that a random variable of the same name is 1, so that nothing ties them.
+
+Known false alarms: events that only words call disjoint or independent, in a step that one token mends.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from symq.read.display import shown
+from symq.read.shapes import is_capital, letter_of
+from symq.read.tree import ONE, ZERO, Node, name, relation, walk
+from symq.review.scope.rewriting import Convention, Premise, Trust
+
+_MEASURES = ("P", "p", "Pr")
+_CONNECTIVES = {"#\\cup#": "or", "#\\cap#": "and", "#\\setminus#": "and"}
+
+
+def premises(nodes: Sequence[Node]) -> Iterator[tuple[Premise, None]]:
+    """The rule, if some probability is of a combination of sets."""
+    sets = [x for part in walk(*nodes) for x in _sets(part)]
+    if any(x.text in _CONNECTIVES or _complemented(x) for x in sets):
+        yield (
+            Convention.of_rule(
+                _as_probability,
+                "each set stands for the event that a variable of its name is 1",
+                Trust.PROVES,
+            ),
+            None,
+        )
+
+
+def _sets(node: Node) -> tuple[Node, ...]:
+    """The set that `node` is the probability of, and then the one that is given."""
+    is_called = (node.op == "call" and not node.text and len(node.args) == 2) or (
+        node.op == "opaque" and node.text in ("#(#)", "#(#|#)")
+    )
+    return node.args[1:] if is_called and node.args[0].text in _MEASURES else ()
+
+
+def _as_probability(node: Node) -> Node:
+    events = [event for x in _sets(node) if (event := _event(x))]
+    if not events or len(events) < len(_sets(node)):
+        return node
+    return Node("statistic", Node("given", *events) if events[1:] else events[0], text="P")
+
+
+def _complemented(node: Node) -> Node | None:
+    r"""The A of `\bar A` or `A^c`."""
+    if node.op == "pow":
+        return node.args[0] if node.args[1].text in ("c", "C") else None
+    if node.op != "name" or not letter_of(node).endswith("bar"):
+        return None
+    text, family = (label.replace("bar", "", 1) for label in (node.text, node.family))
+    return Node("name", *node.args, text=text, family=family)
+
+
+def _event(node: Node) -> Node | None:
+    if inner := _complemented(node):
+        return (event := _event(inner)) and Node("not", event)
+    if node.op == "opaque" and node.text in _CONNECTIVES:
+        one, other = map(_event, node.args)
+        if not one or not other:
+            return None
+        return Node(_CONNECTIVES[node.text], one, Node("not", other) if "setminus" in node.text else other)
+    if node == name("Omega"):
+        return relation(">", ONE, ZERO)
+    if node.op == "opaque" and node.text.startswith(("\\bigcup", "\\bigcap")):
+        return relation("=", name(f"U_{{{shown(node)}}}"), ONE)
+    return relation("=", node, ONE) if node.op == "name" and is_capital(node) else None
