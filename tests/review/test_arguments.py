@@ -151,6 +151,16 @@ def test_a_formula_reaches_another_section_unless_it_has_a_rival(verify):
     assert verify(first + step.replace("{b-a}", "{2b-a}"))[-1].status != "proved"
 
 
+def test_a_formula_with_cases_is_not_proved_by_one_of_them(verify):
+    text = r"Say $x \le 1$. \[ v = x + x = \begin{cases} 2x & x \le 1 \\ x^2 + c & x > 1 \end{cases} \]"
+    assert not verify(text)[-1].status.holds
+
+
+def test_an_inequality_is_not_proved_by_what_is_derived_from_it(verify):
+    results = verify(r"\begin{align} 1 - a/b &\ge -1 \\ -a/b &\ge -2 \\ b &\ge a/2 \end{align}")
+    assert not results[0].status.holds
+
+
 def test_an_announcement_is_not_proved_by_a_chain_that_rests_on_it(verify):
     results = verify(r"\[ V = \frac{r}{1-r}. \] Hence \[ V = \frac{2r}{2-2r} = \frac{r}{1-r}. \]")
     assert [result.status for result in results] == ["skipped", "proved", "proved"]

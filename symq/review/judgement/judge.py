@@ -146,8 +146,10 @@ class _Judge:
         return is_plain and bool(letters) and letters <= set(self.obligation.declared)
 
     def within_bounds(self, nearest: list[Case]) -> Outcome | None:
-        """A step that holds if an inequality that the text mentions is assumed."""
-        bounds = self.obligation.bounds
+        """A step that holds if an inequality that the text mentions is assumed. One that lists cases must
+        hold in them all.
+        """
+        bounds = () if any(has(side, "cases") for side in self.search.plain.pair) else self.obligation.bounds
         for case in nearest[:2] if bounds else ():
             if case.sight[0] is not Look.DIFFER or claims.has_branches(case) or self.obligation.sign != "=":
                 for chosen in dict.fromkeys([*((bound,) for bound in bounds), bounds]):

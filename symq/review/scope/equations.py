@@ -167,7 +167,8 @@ class Facts:
             for number, bound in filed[max(0, cut - 3) : cut][::-1]:
                 other = self.steps[number]
                 is_near = other.setting.display <= step.setting.display + 1 and other.chain is not step.chain
-                if is_near and is_open(other, step) and unknowns(bound) <= set(letters):
+                is_its_result = step.sign in _ORDERINGS and number > step.number and not is_attached(other)
+                if is_near and not is_its_result and is_open(other, step) and unknowns(bound) <= set(letters):
                     found.append(bound)
         return list(dict.fromkeys(found))[:6]
 
