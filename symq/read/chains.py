@@ -294,8 +294,14 @@ class _Builder:
                 current.caution = _CUT
             listed = at + 1 < len(items) and _is_list_item(*items[at + 1])
             first = not (started or aside or conditional)
+            # Rows of inequalities follow from each other, and are no conditions on the first.
+            is_next = first and bool(
+                current and current.signs and not _has_relation(current.signs, EQUALITIES)
+            )
             stands_alone = not conditional and (
-                self.posed or (not listed and _has_relation(item, (*EQUALITIES, "\\sim")))
+                self.posed
+                or (is_next and _has_relation(item))
+                or (not listed and _has_relation(item, (*EQUALITIES, "\\sim")))
             )
             if first and column in self.columns and self._goes_on(self.columns[column], item, indented):
                 current = self.columns[column]
