@@ -227,8 +227,8 @@ def _variable(condition: sp.Basic, claim: sp.Basic, assumptions: tuple[sp.Basic,
         return None
     calls = nodes(condition, AppliedUndef)
     bound = {op.args[1] for op in nodes(claim, sp.Limit)}
-    bound |= {x for op in nodes(claim, sp.Subs) for x, _ in op.variable_count}
-    slopes = {x for op in nodes(claim, sp.Derivative) for x in op.variables}
+    bound |= {x for op in nodes(claim, sp.Subs) for x in op.variables}
+    slopes = {x for op in nodes(claim, sp.Derivative) for x, _ in op.variable_count}
     is_nested = any(call.args[0].has(AppliedUndef) for call in calls if call.args)
     for x in sp.ordered({call.args[0] for call in calls if len(call.args) == 1} & condition.free_symbols):
         if x in claim.free_symbols:
