@@ -44,6 +44,11 @@ class Blocks(Unreadable):
     """An entry of a matrix is itself an array."""
 
 
+def is_zero(node: Node) -> bool:
+    """Whether it is 0, or an array of zeros."""
+    return node == ZERO or constant_array(node) == "zeros"
+
+
 def constant_array(node: Node) -> str:
     """ "identity", "ones" or "zeros", for `I`, `I_n`, a bold 1 and the like."""
     is_plain = node.op == "name" and all(index.op != "number" or node.text[0] != "I" for index in node.args)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from functools import reduce
 
-from symq.read.shapes import constant_array
+from symq.read.shapes import is_zero
 from symq.read.tree import ZERO, Node, function, has, joined, name, operands, walk
 
 Grid = list[list[Node]]
@@ -17,7 +17,7 @@ Grid = list[list[Node]]
 
 def blockwise(left: Node, right: Node, arrays: Collection[Node]) -> tuple[Node, Node]:
     """Sides that are equal just when these are. A matrix stays where it is inverted, or split otherwise."""
-    grids = [None if _is_zero(side) else _grid(side, arrays) for side in (left, right)]
+    grids = [None if is_zero(side) else _grid(side, arrays) for side in (left, right)]
     joining = _tested if len({_size(grid) for grid in grids if grid}) == 1 else _whole
     one, other = (joining(grid) if grid else ZERO for grid in grids)
     return one, other
@@ -26,10 +26,6 @@ def blockwise(left: Node, right: Node, arrays: Collection[Node]) -> tuple[Node, 
 def _whole(grid: Grid) -> Node:
     entries = [entry for row in grid for entry in row]
     return Node("matrix", *entries, text=str(len(grid[0]))) if len(entries) > 1 else entries[0]
-
-
-def _is_zero(node: Node) -> bool:
-    return node == ZERO or constant_array(node) == "zeros"
 
 
 def _size(grid: Grid) -> tuple[int, int]:
@@ -77,4 +73,4 @@ def _times(left: Grid, right: Grid) -> Grid:
 
 
 def _vanishes(node: Node) -> bool:
-    return _is_zero(node.args[0] if node.text == "transpose" else node)
+    return is_zero(node.args[0] if node.text == "transpose" else node)

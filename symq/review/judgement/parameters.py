@@ -21,7 +21,7 @@ def compared(obligation: Obligation, judge: Callable[[Obligation], Outcome]) -> 
             continue
         pairs = list(zip(law.value.args, law.head.args, strict=True))
         differing = [pair for pair in pairs if pair[0] != pair[1]] or pairs[-1:]
-        outcomes = [judge(_as_link(obligation, law, *pair)) for pair in differing]
+        outcomes = [judge(_as_link(obligation, *pair)) for pair in differing]
         failing = [each for each in outcomes if not each.result.status.holds]
         if not failing:
             return _resting_on(law, outcomes) if law.trust > Trust.EXCUSES else skipped(LAW)
@@ -30,11 +30,10 @@ def compared(obligation: Obligation, judge: Callable[[Obligation], Outcome]) -> 
     return alarm or skipped(LAW)
 
 
-def _as_link(obligation: Obligation, law: Premise, left: Node, right: Node) -> Obligation:
+def _as_link(obligation: Obligation, left: Node, right: Node) -> Obligation:
     traits = (
         "chain",
         "displayed",
-        "parameter",
         *(t for t in obligation.traits if t in ("explained", "rough")),
     )
     return replace(
@@ -45,7 +44,7 @@ def _as_link(obligation: Obligation, law: Premise, left: Node, right: Node) -> O
         readings=(),
         equations=(),
         neighbours=(None, None, None),
-        traits=traits + ("stated",) * (law.obligation == "theorem"),
+        traits=traits,
     )
 
 

@@ -36,7 +36,8 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
     is_due = rests_on(case, "theorem", "known law") and is_claimed(case) and not mended.lonely
     is_due &= repair.old.text.replace("hat", "") != repair.new.text.replace("hat", "") or kind != "letter"
     may_be_said = kind in ("letter", "factor") and len(case.lonely) > (not is_copy)
-    is_scaled = (form := case.form(case.sight[1])) and form.screen.ratio(form.left, form.right) is not None
+    form = case.form(case.sight[1]) if is_variant else None
+    is_scaled = form and form.screen.ratio(form.left, form.right) is not None
     found = {
         "the text asserts it": _assertion(case),
         "it is long": sum(size >= least for least in _SIZES),

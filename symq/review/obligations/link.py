@@ -136,7 +136,7 @@ def _chosen(
             part for part in parts if taken[part, is_firm] < room and _applies(fact.premise, part)
         ]:
             since = (f for f in found if fact.step.number < f.step.number < step.number)
-            is_latest = not any(
+            is_latest = is_firm and not any(
                 (facts.trust(f.step, step) or 0) >= Trust.PROVES and _applies(f.premise, targets[0])
                 for f in since
             )

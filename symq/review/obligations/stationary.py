@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symq.read.indices import instantiate
-from symq.read.shapes import constant_array
+from symq.read.shapes import is_zero
 from symq.read.tree import ONE, ZERO, Node, has, mentions, unknowns, walk
 from symq.review.obligations.consequence import solved_for
 from symq.review.scope.equations import Facts, is_equation, run_of
@@ -30,7 +30,7 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
         if is_equation(other) and step.setting.display - other.setting.display < 3
     ]
     slopes = [other for other in recent if _variable(run_of(other)[0]) and other.chain is not step.chain]
-    worked_out = [other for other in slopes if not _is_zero(other.pair[1])]
+    worked_out = [other for other in slopes if not is_zero(other.pair[1])]
     if not worked_out or not is_equation(step) or (_variable(step.pair[0]) and not step.index):
         return
     ends = {id(other.chain): other for other in worked_out if other.position == worked_out[-1].position}
@@ -41,7 +41,7 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
 def _set_to_zero(
     other: Step, since: list[Step], step: Step, facts: Facts, is_alone: bool
 ) -> Iterator[tuple[Premise, Step]]:
-    is_set = any(_variable(run_of(s)[0]) and any(map(_is_zero, [*run_of(s), s.pair[1]])) for s in since)
+    is_set = any(_variable(run_of(s)[0]) and any(map(is_zero, [*run_of(s), s.pair[1]])) for s in since)
     is_first = not any(s.is_displayed and not _variable(run_of(s)[0]) for s in since if s is not step)
     trust = facts.trust(other, step)
     if not (is_set or step.setting.says("zero")) or not is_first or trust is None:
@@ -55,10 +55,6 @@ def _set_to_zero(
     yield Premise(slope, ZERO, trust=trust, obligation="consequence", words=words), other
     for part, value in solved_for(step, slope, ZERO):
         yield Premise(part, value, (), (), trust, "consequence", words=words, solves=(slope, ZERO)), other
-
-
-def _is_zero(node: Node) -> bool:
-    return node == ZERO or constant_array(node) == "zeros"
 
 
 def _variable(node: Node) -> Node | None:
