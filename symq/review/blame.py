@@ -64,6 +64,11 @@ def _is_derived(announced: Judged, judged: Sequence[Judged]) -> bool:
     return not later or judged[later[0]].result.status.holds
 
 
+def _is_shown(stated: Judged, last: Judged) -> bool:
+    """What the words of both a theorem and its proof only mention is a hypothesis that is being used."""
+    return stated.step.is_displayed or last.step.is_displayed or last.step.index > 0
+
+
 def _withdraw(each: Judged, reason: str) -> None:
     old = each.result
     each.result = Result(
@@ -85,6 +90,8 @@ def _against_its_proof(each: Judged, judged: Sequence[Judged], alarms: dict[int,
     last = proof[0]
     if each.result.status.holds and last.step.number in alarms:
         _withdraw(each, f"it is what its proof arrives at, but line {last.step.line} there is in doubt")
+    elif each.result.status.holds and not (last.result.status.holds or _is_shown(each, last)):
+        _withdraw(each, NAMING)
     elif each.result.status.holds and not last.result.status.holds:
         caveat = f"it agrees with line {last.step.line} of its proof, which is not itself checked"
         each.result = replace(each.result, reading="; ".join(filter(None, [each.result.reading, caveat])))

@@ -37,6 +37,7 @@ PAIRS = {
         "+",
     ),
     "margin": (DENSITIES + r"\[ v = \sum_x \sum_y 2 p(x,y) \log p(x) = #2# \sum_x p(x) \log p(x) \]", "3"),
+    "mean from 0": (DENSITIES + r"\[ v = \int_0^\infty 2 x f_X(x) dx = #2# E[X] \]", "3"),
     "events": (r"\[ v = P(A \cup B) = P(A) + P(B) #-# P(A \cap B) \]", "+"),
     "complement": (r"\[ v = P(A \cap B) + P(A \cap B^c) + P(A^c) = #1# \]", "2"),
     "order of summation": (
@@ -104,6 +105,15 @@ def test_the_argument_is_followed_and_its_slip_is_caught(verify, kind):
         DENSITIES + r"\[ v = p(x|y, z) p(y) = p(x, y|z) \]",
         DENSITIES + r"\[ v = \sum_x x\, q(x) - \sum_x x\, p(x) = E[X] - E[X] \]",
         DENSITIES + r"\[ v = \sum_x x f_Y(x) = E[X] \]",
+        r"Let $X \sim N(0, 1)$ have density $f_X$. \[ v = \int_0^\infty x f_X(x) dx = E[X] \]",
+        DENSITIES + r"$X$ is a real random variable. \[ v = \int_0^\infty x f_X(x) dx = E[X] \]",
+        DENSITIES + r"$X$ is a Gaussian random variable. \[ v = \int_0^\infty x f_X(x) dx = E[X] \]",
+        r"\[ v = \frac{\lim_{t \to 0} t f(t)}{\lim_{t \to 0} t g(t)}"
+        r" = \frac{\lim_{t \to 0} f(t)}{\lim_{t \to 0} g(t)} \]",
+        r"\[ v = \sum_{i=1}^n P(B \cap \bigcup_{j=1}^i A_j) = n P(B \cap \bigcup_{j=1}^i A_j) \]",
+        r"\[ v = |\rho| + 1 = \rho + 1 \]",
+        r"\[ v = |\lambda| + 1 = \lambda + 1 \]",
+        r"\[ u(c) = p(c). \] \[ v = u(K) + 1 = p(K) + 1 \]",
         r"\[ v = P(A \cup B) = P(A) + P(B) \]",
         r"\[ v = P(A \cap B) = P(A) P(B) \]",
         r"\[ v = P(A \setminus B) = P(A) - P(B) \]",
@@ -128,6 +138,24 @@ def test_the_argument_is_followed_and_its_slip_is_caught(verify, kind):
 )
 def test_a_near_miss_is_not_proved(verify, text):
     assert not verify(text)[-1].status.holds
+
+
+def test_a_hypothesis_is_not_proved_by_its_use(verify):
+    text = (
+        r"\begin{theorem} Then the mean of $Y = a X + b$ is finite. \end{theorem}"
+        r"\begin{proof} Put $Y = a X + b$ into the definition. \end{proof}"
+    )
+    assert not any(result.status.holds for result in verify(text))
+
+
+def test_an_inverse_function_of_a_fraction_is_no_product(verify):
+    result = verify(r"\[ v = 2 \gamma^{-1}\left(\frac{x}{2}\right) = \gamma^{-1}(\frac{x}{2}) \cdot 2 \]")[-1]
+    assert (result.status, "any function" in result.reading) == ("proved", True)
+
+
+def test_a_verdict_rests_on_no_line_that_it_does_not_need(verify):
+    text = "\\[ y = x b + e \\]\n" + r"\[ v = \frac{d}{db} (y^2 + 2 b y) = \frac{d}{db} (y (y + 2b)) \]"
+    assert (verify(text)[-1].status, verify(text)[-1].rests_on) == ("proved", ())
 
 
 def test_limits_of_unknown_functions_add(verify):

@@ -313,7 +313,8 @@ def _is_call(c: Cursor, found: Name) -> bool:
     if is_atom and not is_sum and not raised and not found.power:
         c.called.update([text, f"{text}({c.peek(1)})"])
         return not bare or (known.document and c.doubt(f"{text}(x)", True))
-    if known.document and len(found.indices) > 1 and not is_sum:
+    is_inverse = found.power_text == "-1" and outer[:1] == ["\\frac"] and not raised
+    if known.document and (len(found.indices) > 1 or is_inverse) and not is_sum:
         return c.doubt(f"{text}(", True)
     if called != bare and not (bare and usual and known.document):
         return called

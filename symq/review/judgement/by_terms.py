@@ -74,13 +74,16 @@ def termwise(node: Node, names: dict[tuple[object, ...], Node] | None = None, by
         label = f"the size of the range of {shown(x) if is_anonymous else ', '.join(map(shown, ends))}"
         return Node("mul", Node("opaque", text=label.replace("#", "")), inner)
 
-    def at_the_limit(part: Node) -> Node:
+    def at_the_limit(part: Node, is_divisor: bool = False) -> Node:
         """Limits that exist add and multiply as what tends to them does. No other operator is crossed."""
         if part.op in ("add", "neg", "mul", "div"):
-            return part.with_parts([at_the_limit(inner) for inner in part.parts])
+            below = [is_divisor or (part.op, at) == ("div", 1) for at in range(len(part.parts))]
+            return part.with_parts([*map(at_the_limit, part.parts, below)])
         if not is_limit_of_unknown(part) or has(part.args[0], "limit"):
             return part
         body, variable, point = part.args
+        if is_divisor and _may_vanish(body, variable, point):
+            return part
         return instantiate(body, {variable: general(variable, "limit", part.text, point, variable)})
 
     return rewrite(taken(at_the_limit(node), ()), _as_unknown)
@@ -93,6 +96,13 @@ def is_limit_of_unknown(node: Node) -> bool:
         part.op in ("name", "call", "opaque") and part.args and mentions(part, node.args[1])
         for part in inside
     )
+
+
+def _may_vanish(body: Node, variable: Node, point: Node) -> bool:
+    """Whether more than its unknowns moves with the variable. A rate, `A(t)/t` for large t, is not 0."""
+    is_rate = body.op == "div" and body.args[1] == variable and point == INFINITY
+    rest = body.args[0] if is_rate else body
+    return variable in walk(rewrite(rest, lambda part: ONE if part.op == "call" else part))
 
 
 def with_one_range(sides: tuple[Node, Node]) -> tuple[Node, Node]:

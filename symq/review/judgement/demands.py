@@ -47,7 +47,7 @@ def _defined(case: Case) -> Case:
     """With only what is defined, declared or shared notation put in."""
     for _ in range(_DEPTH):
         for premise in case.obligation.premises:
-            is_firm = premise.obligation in ("declared", "convention") or premise.words == "defined"
+            is_firm = premise.obligation in ("declared", "convention") or premise.is_defined
             if is_firm and tuple(map(premise.rewritten, case.sides)) != case.sides:
                 case = replace(case, used=(*case.used, premise))
     return case

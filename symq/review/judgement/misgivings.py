@@ -8,7 +8,7 @@ from dataclasses import replace
 from symq.decide.screen.looks import Look
 from symq.read.indices import instantiate
 from symq.read.letter_kinds import family
-from symq.read.shapes import is_capital
+from symq.read.shapes import is_capital, letter_of
 from symq.read.tree import INFINITY, ZERO, Node, has, relation, unknowns, walk
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case
@@ -88,7 +88,7 @@ def _leaning_on_its_sign(case: Case) -> Node | None:
     bounds = (*case.conditions, *old.bounds)
     stated = {x for bound in bounds if not _may_be_negative(bound) for x in unknowns(bound)}
     letters = sorted(inside - stated - {*old.declared, *old.said.shapes}, key=repr)
-    letters = [x for x in letters if x.op == "name" and x.text not in COUNTERS and not _is_rate(x)]
+    letters = [x for x in letters if x.op == "name" and x.text not in COUNTERS and letter_of(x) != "sigma"]
     if not letters:
         return None
     said = replace(old.said, kinds=old.said.kinds | dict.fromkeys(letters, "real"))
@@ -100,7 +100,3 @@ def _leaning_on_its_sign(case: Case) -> Node | None:
 
 def _may_be_negative(bound: Node) -> bool:
     return any(bound in (relation("<", x, ZERO), relation("<=", x, ZERO)) for x in unknowns(bound))
-
-
-def _is_rate(x: Node) -> bool:
-    return x.text.partition("_")[0] in ("lambda", "sigma", "rho")

@@ -20,7 +20,7 @@ from symq.verdict import Status
 NAMING = "a naming: it gives a value, which later steps may use"
 LAW = "it gives a law, or an order of growth"
 _MODES = {
-    TERMS: "term by term, where its sums, integrals and limits converge",
+    TERMS: "term by term, where its sums, integrals and limits converge and no divisor is 0",
     NAMED_TERMS: "term by term, where its sums and integrals converge and may be interchanged",
     RANGED_TERMS: "term by term, where its sums and integrals converge absolutely and run upwards",
     PARTIAL: "for partial sums, and so where its sums converge absolutely",
@@ -73,7 +73,7 @@ def answered(answer: Answer) -> Outcome:
     bare = Case(case.obligation, case.pair)
     shown = (bare.form(WHOLE) or bare.form(INERT)) if case.obligation.sign == "=" else None
     sentences = described(form.letters, case.sides, tex)
-    sentences += [premise.words for premise in case.used if premise.words not in ("", "defined")]
+    sentences += [premise.words for premise in case.used if premise.words]
     sentences += [f"it is read as {tex(case.pair[0])} against {tex(case.pair[1])}"] * bool(case.doubt)
     if case.equation:
         sentences.append(f"it is put into {tex(relation('=', case.equation.head, case.equation.value))}")

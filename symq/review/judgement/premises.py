@@ -14,7 +14,6 @@ from itertools import count
 from symq.read.tree import Node, Unreadable, mentions, walk
 from symq.review.judgement.cases import Case
 from symq.review.obligations.gathering import Obligation
-from symq.review.obligations.solution import OWN
 from symq.review.scope.rewriting import Premise, Trust, parts_by_key
 
 _TRIES, _LONGEST = 16, 12
@@ -68,7 +67,7 @@ class Search:
         )
         starts = [(self.plain, _TRIES if is_bound else _TRIES // 2)]
         starts += [
-            (self._start((e.head, obligation.right) if e.words == OWN else self.plain.pair, equation=e), 8)
+            (self._start((e.head, obligation.right) if e.is_own else self.plain.pair, equation=e), 8)
             for e in obligation.equations
             if e.obligation == "solution" and e.trust >= least
         ]
@@ -194,7 +193,8 @@ def _is_independent(case: Case, premise: Premise) -> bool:
 
 
 def _smallest(case: Case, start: Case) -> Case:
-    for premise in reversed(case.used[len(start.used) :]) if len(case.used) > 1 else ():
+    """Without each premise that it holds without, though it had to hold with those of its start too."""
+    for premise in reversed(case.used) if len(case.used) > 1 or start.used else ():
         shorter = replace(case, used=tuple(p for p in case.used if p is not premise))
         try:
             case = shorter if shorter.holds else case

@@ -12,8 +12,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
+import sympy as sp
+
+from symq.decide.probability.named_laws import laws_named
+from symq.read.grammar.conditions import Conditions
 from symq.read.indices import instantiate, reindexed
 from symq.read.shapes import is_capital, letter_of
 from symq.read.tree import INFINITY, ONE, ZERO, Node, joined, mentions, name, operands, rewrite, walk
@@ -23,7 +27,7 @@ from symq.review.scope.rewriting import Convention, Premise, Trust
 Group = tuple[Node, ...]
 
 
-def premises(facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[Premise, None]]:
+def premises(facts: Facts, nodes: Sequence[Node], said: Conditions) -> Iterator[tuple[Premise, None]]:
     """The rules that change some of `nodes`."""
     parts = list(dict.fromkeys(walk(*nodes)))
     if not any(map(_groups, parts)):
@@ -33,7 +37,11 @@ def premises(facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[Premise, Non
     if any((groups := _groups(part)) and groups[1] for part in parts):
         rules.append((_joint, "a conditional density is the joint one over the margin"))
     if any(part.op == "statistic" for part in parts):
-        rules.append((_mean, "a sum or an integral against a density is a mean"))
+        words, signed = "a sum or an integral against a density is a mean", _signed(said)
+        rules.append((_mean, words))
+        if any(part.args[2:] == (ZERO, INFINITY) for part in parts):
+            words += ", of a variable that is never negative"
+            rules.append((lambda node: _mean(node, lambda x: letter_of(x) not in signed), words))
     for change, words in rules:
         if any(rewrite(node, change) != node for node in nodes):
             yield Convention.of_rule(change, words, Trust.PROVES if is_meant else Trust.EXCUSES), None
@@ -107,10 +115,24 @@ def _margin(node: Node) -> Node:
     return joined("mul", [margin if f is moving[0] else f for f in factors])
 
 
-def _mean(node: Node) -> Node:
-    """`Σ g(x) f_X(x)` as `E[g(X)]`. A range from 0 is taken to be the whole support."""
-    letters, body = list[Node](), node
+def _signed(said: Conditions) -> set[str]:
+    """The variables that may be negative, by what is said of them or by their laws."""
+    real = [x for x, kind in said.kinds.items() if kind in ("real", "integer")]
+    laws = [x for x, law in said.laws.items() if not _is_never_negative(law)]
+    return set(map(letter_of, [*said.said("signed"), *real, *laws]))
+
+
+def _is_never_negative(law: Node) -> bool:
+    parameters = [sp.Dummy(real=True) for _ in law.args]
+    readings = laws_named(law.text.split()[0], len(parameters))
+    return all(reading.support(*parameters)[0].is_nonnegative for reading in readings)
+
+
+def _mean(node: Node, starts_at_0: Callable[[Node], bool] = lambda x: False) -> Node:
+    """`Σ g(x) f_X(x)` as `E[g(X)]`."""
+    letters, body, halves = list[Node](), node, list[Node]()
     while _is_whole(body) or (body.op in ("sum", "integral") and body.args[2:] == (ZERO, INFINITY)):
+        halves += [body.args[1]] * (not _is_whole(body))
         letters, body = [*letters, body.args[1]], body.args[0]
     factors = operands(body, "mul")
     weights = [f for f in factors if f.op == "call" and _groups(f) and set(f.parts) == set(letters)]
@@ -120,6 +142,8 @@ def _mean(node: Node) -> Node:
     if head.text == "q":  # That is another law than the variable's own.
         return node
     variables = head.args or [name(x.text.upper()) for x in points]
+    if not all(starts_at_0(x) for point, x in zip(points, variables, strict=True) if point in halves):
+        return node
     rest = joined("mul", [f for f in factors if f is not weights[0]])
     if any(map(_groups, walk(rest))) or any(mentions(rest, x) for x in variables):
         return node

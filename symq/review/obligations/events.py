@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from symq.read.display import shown
 from symq.read.shapes import is_capital, letter_of
 from symq.read.tree import ONE, ZERO, Node, name, relation, walk
-from symq.review.scope.rewriting import Convention, Premise, Trust
+from symq.review.scope.rewriting import COUNTERS, Convention, Premise, Trust
 
 _MEASURES = ("P", "p", "Pr")
 _CONNECTIVES = {"#\\cup#": "or", "#\\cap#": "and", "#\\setminus#": "and"}
@@ -59,6 +59,14 @@ def _complemented(node: Node) -> Node | None:
     return Node("name", *node.args, text=text, family=family)
 
 
+def _letters(node: Node) -> Iterator[Node]:
+    """Those that a set may depend on, such as the ends of its range."""
+    is_plain = node.op == "name" and not node.args and (not is_capital(node) or node.text in COUNTERS)
+    yield from [node] * is_plain
+    for arg in node.args:
+        yield from _letters(arg)
+
+
 def _event(node: Node) -> Node | None:
     if inner := _complemented(node):
         return (event := _event(inner)) and Node("not", event)
@@ -70,5 +78,6 @@ def _event(node: Node) -> Node | None:
     if node == name("Omega"):
         return relation(">", ONE, ZERO)
     if node.op == "opaque" and node.text.startswith(("\\bigcup", "\\bigcap")):
-        return relation("=", name(f"U_{{{shown(node)}}}"), ONE)
+        union, letters = name(f"U_{{{shown(node)}}}"), dict.fromkeys(_letters(node))
+        return relation("=", Node("call", union, *letters) if letters else union, ONE)
     return relation("=", node, ONE) if node.op == "name" and is_capital(node) else None

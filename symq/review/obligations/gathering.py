@@ -108,7 +108,7 @@ class Gatherer:
         nodes = [*wanted, *(premise.value for premise, _ in offered)]
         said = self.kinds.at(step, nodes)
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
-        offered += [*densities.premises(self.facts, nodes), *events.premises(step.pair)]
+        offered += [*densities.premises(self.facts, nodes, said), *events.premises(step.pair)]
         offered = [(theorem.marked(premise, source, step), source) for premise, source in offered]
         said.approach = step.conditions.approach or said.approach or self._approach(step)
         annotated = step.declared.conditions

@@ -84,7 +84,7 @@ def _offered(fact: Fact, trust: Trust, step: Step, facts: Facts) -> Premise:
     if has_lapsed and may_reach and not is_cited and facts.is_unrivalled(fact, step):
         return replace(fact.premise, trust=min(trust, Trust.PROVES), obligation="remote")
     trust = min(trust, Trust.EXCUSES) if has_lapsed and not is_cited and kind != "stated" else trust
-    return replace(fact.premise, trust=trust, obligation=kind, words="defined" * is_defined)
+    return replace(fact.premise, trust=trust, obligation=kind, is_defined=is_defined)
 
 
 def _has_lapsed(other: Step, step: Step) -> bool:

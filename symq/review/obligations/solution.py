@@ -21,7 +21,6 @@ from symq.review.scope.equations import Facts, is_attached, is_usable, run_of
 from symq.review.scope.rewriting import Premise, Trust
 from symq.review.steps import Step
 
-OWN = "its own chain"  # the words of a recursion that the first side of the chain is put into
 
 
 def equations(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
@@ -73,7 +72,7 @@ def _unrolled(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
     first = [at for at, members in enumerate(moving[:-1]) if members and set(members) == set(moving[0])]
     if first and not moving[-1] and moving[-2]:
         other = facts.steps[step.number - len(sides) + first[-1]]
-        yield Premise(head, sides[first[-1]], trust=Trust.BINDS, obligation="solution", words=OWN), other
+        yield Premise(head, sides[first[-1]], trust=Trust.BINDS, obligation="solution", is_own=True), other
         for x in [part for part in walk(value) if _is_member(part, head)][:1]:
             yield _start(x, x, head, Trust.PROVES), other
 

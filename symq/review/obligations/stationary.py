@@ -16,7 +16,7 @@ from symq.read.shapes import is_zero
 from symq.read.tree import ONE, ZERO, Node, has, mentions, unknowns, walk
 from symq.review.obligations.consequence import solved_for
 from symq.review.scope.equations import Facts, is_equation, run_of
-from symq.review.scope.rewriting import Premise, Trust
+from symq.review.scope.rewriting import Premise, Trust, is_slope
 from symq.review.steps import Step
 
 _LOOK_BACK = 16
@@ -60,8 +60,8 @@ def _set_to_zero(
 def _variable(node: Node) -> Node | None:
     """What a first derivative is taken by."""
     node = node.args[0] if node.op == "div" and node.args[1].op == "derivative" else node
-    is_slope = (node.op == "derivative" or node.text.startswith("D(")) and node.args[2:] == (ONE,)
-    return node.args[1] if is_slope or (node.op, node.text) == ("call", "'") else None
+    is_first = (node.op == "derivative" or is_slope(node)) and node.args[2:] == (ONE,)
+    return node.args[1] if is_first or (node.op, node.text) == ("call", "'") else None
 
 
 def _marked(slope: Node, step: Step) -> Node:

@@ -75,6 +75,7 @@ _PARAMETERS = {word: word for word in ("scale", "standard deviation", "precision
     "discrete": "integers",
     "failures": "on 0, 1",
 }
+_SIGNED = {"brownian", "negative", "real", "normal", "normally", "gaussian", "cauchy"}
 _ARRAYS = ("matrix", "vector", "row vector")
 
 
@@ -173,9 +174,7 @@ class Kinds:
         ]
         if traits[-1] == "blocks" and all(map(is_capital, subjects)):
             traits = ["matrix"]
-        if {"brownian", "negative", "real"} & set(traits) and not {"positive", "non", "nonnegative"} & set(
-            traits
-        ):
+        if _SIGNED & set(traits) and not {"positive", "non", "nonnegative", "half", "log"} & set(traits):
             found.declare("signed", subjects)
         is_array = any(trait in _ARRAYS for trait in traits)
         is_random = "random" in traits or not is_array

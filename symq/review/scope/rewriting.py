@@ -58,6 +58,8 @@ class Premise:
         words: what a verdict that uses it should say, if no line states it.
         solves: the sides of the equation that it was solved from, if it was.
         is_recursive: whether it also applies within its own value, as `p_n = p_0 r^n` does to `p_0`.
+        is_defined: whether its sign makes it a definition.
+        is_own: whether it is a recursion in the step's own chain, which the chain's first side is put into.
     """
 
     head: Node
@@ -69,6 +71,8 @@ class Premise:
     source: int | None = None
     words: str = ""
     is_recursive: bool = False
+    is_defined: bool = False
+    is_own: bool = False
     solves: tuple[Node, ...] = ()
     _done: dict[Node, Node] = field(default_factory=dict, init=False, repr=False, compare=False)
 
@@ -83,7 +87,7 @@ class Premise:
             if (x.text in ("i", "j") and x in indices and value.op != "number")
             or (head.op == "call" and value == head.args[0] and x.text in ("n", "i", "k"))
             or (is_general and (head.op == "call" or mentions(value, x)))
-            or (mentions(value, x) and value != x and _may_vary(x, head, x in indices))
+            or (mentions(value, x) and value != x and _may_vary(x, head, value, x in indices))
         ]
         return cls(head, value, tuple(free), **fields)
 
@@ -251,12 +255,12 @@ def _is_possible(condition: Node, values: dict[Node, Node]) -> bool:
     return signs.get(condition.text, constant == 0)
 
 
-def _may_vary(x: Node, head: Node, is_index: bool) -> bool:
+def _may_vary(x: Node, head: Node, value: Node, is_index: bool) -> bool:
+    """Two functions that are equal at a letter such as c may be so at that point only."""
     if is_index:
         return x.text in COUNTERS or x.text == "t"
-    return x.text in _VARIABLES or (
-        head.op == "call" and not x.args and (not is_capital(x) or len(head.parts) == 1)
-    )
+    is_formula = head.op == "call" and (value.op != "call" or value.parts != head.parts)
+    return x.text in _VARIABLES or (is_formula and not x.args and (not is_capital(x) or len(head.parts) == 1))
 
 
 def _deep(node: Node) -> Iterator[Node]:
