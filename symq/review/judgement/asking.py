@@ -16,9 +16,9 @@ from symq.decide.screen.looks import Look, Screen
 from symq.errors import InputError
 from symq.read.lowering.unevaluated import built
 from symq.read.tree import BINDERS, INFINITY, Node, has, mentions, walk
-from symq.review.judgement.by_terms import has_alike_terms, has_ranges
+from symq.review.forms.by_terms import has_alike_terms, has_ranges
+from symq.review.forms.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
 from symq.review.judgement.cases import Case, Form
-from symq.review.judgement.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
 from symq.typeset.plain import plain as plain_text
 from symq.verdict import Status, Verdict
 

@@ -27,10 +27,10 @@ from symq.read.tree import (
     unknowns,
     walk,
 )
-from symq.review.judgement.by_terms import (
+from symq.review.forms.by_terms import (
     is_limit_of_unknown,
 )
-from symq.review.judgement.preparing import (
+from symq.review.forms.preparing import (
     INERT,
     NAMED_TERMS,
     PARTIAL,
@@ -41,7 +41,7 @@ from symq.review.judgement.preparing import (
     prepared,
     primitive_variable,
 )
-from symq.review.judgement.taking import letters_of, ranges_of
+from symq.review.forms.taking import letters_of, ranges_of
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import Premise, Trust
 

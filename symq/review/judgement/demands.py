@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from symq.read.tree import walk
 from symq.report import Result
+from symq.review.forms.preparing import WHOLE
 from symq.review.formula_text import tex
 from symq.review.judgement import excuses
 from symq.review.judgement.asking import confirmation
@@ -13,7 +14,6 @@ from symq.review.judgement.cases import Case
 from symq.review.judgement.claims import core
 from symq.review.judgement.outcomes import NAMING, Outcome, answered, skipped
 from symq.review.judgement.premises import Search
-from symq.review.judgement.preparing import WHOLE
 from symq.review.scope.rewriting import Trust
 from symq.verdict import Status
 

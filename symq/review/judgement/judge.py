@@ -18,6 +18,7 @@ from symq.decide.screen.looks import Look
 from symq.read.letter_kinds import listed
 from symq.read.tree import INFINITY, Unreadable, has, unknowns, walk
 from symq.review.annotations import is_head
+from symq.review.forms.preparing import WHOLE
 from symq.review.formula_text import CHECK, source, tex
 from symq.review.judgement import claims, evidence, excuses, parameters, unscreened
 from symq.review.judgement.asking import Answer, ask, confirmation, diverges, refutation
@@ -36,7 +37,6 @@ from symq.review.judgement.outcomes import (
     undecided,
 )
 from symq.review.judgement.premises import Search
-from symq.review.judgement.preparing import WHOLE
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import COUNTERS, Trust
 from symq.verdict import Status

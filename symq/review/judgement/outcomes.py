@@ -10,11 +10,11 @@ from symq.read.letter_kinds import described
 from symq.read.tree import ZERO, Node, Unreadable, relation, unknowns, walk
 from symq.report import Result
 from symq.review.annotations import is_head
+from symq.review.forms.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
 from symq.review.formula_text import source, tex
 from symq.review.judgement.asking import Answer
 from symq.review.judgement.cases import Case
 from symq.review.judgement.evidence import Evidence
-from symq.review.judgement.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
 from symq.verdict import Status
 
 NAMING = "a naming: it gives a value, which later steps may use"

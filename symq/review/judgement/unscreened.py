@@ -8,13 +8,13 @@ from symq.decide import check
 from symq.decide.asymptotics.order_terms import Asymptotic
 from symq.decide.screen.looks import Look
 from symq.read.tree import OPERATORS, Node, has, relation, unknowns
+from symq.review.forms.preparing import WHOLE
 from symq.review.formula_text import CHECK
 from symq.review.judgement import claims, evidence, excuses
 from symq.review.judgement.asking import Answer, ask, confirmation, diverges
 from symq.review.judgement.cases import Case
 from symq.review.judgement.misgivings import misgiving
 from symq.review.judgement.outcomes import Outcome, answered, skipped, suspected, undecided
-from symq.review.judgement.preparing import WHOLE
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import COUNTERS, Trust
 from symq.verdict import Status

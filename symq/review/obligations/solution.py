@@ -22,7 +22,6 @@ from symq.review.scope.rewriting import Premise, Trust
 from symq.review.steps import Step
 
 
-
 def equations(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
     """The equations that `step` may solve, and after them the values that it should start from."""
     head, value = step.pair

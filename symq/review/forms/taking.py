@@ -14,7 +14,7 @@ from symq.read.letter_kinds import Letters, approach_of, counted, family, is_gen
 from symq.read.lowering.traits import squares, whole_parameters
 from symq.read.shapes import letter_of, shapes_of
 from symq.read.tree import INFINITY, ONE, ZERO, Node, has, mentions, minus, name, relation, unknowns, walk
-from symq.review.judgement.by_terms import GENERAL, WHOLE_NUMBER
+from symq.review.forms.by_terms import GENERAL, WHOLE_NUMBER
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import COUNTERS
 

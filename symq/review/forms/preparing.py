@@ -18,8 +18,8 @@ from symq.read.tree import (
     unknowns,
     walk,
 )
-from symq.review.judgement.blockwise import blockwise
-from symq.review.judgement.by_terms import (
+from symq.review.forms.blockwise import blockwise
+from symq.review.forms.by_terms import (
     at_one_point,
     partial,
     termwise,

@@ -1,0 +1,1 @@
+"""A step as the checker can take it: the kinds of its letters, its blocks, and the terms of its sums."""
