@@ -46,6 +46,8 @@ def without_dots(node: Node, value: Value) -> Node:
             return part
         before, after = items[: places[0]], items[places[0] + 1 :]
         op = "sum" if part.op == "add" else "product"
+        if op == "sum" and (found := _with_stray_sign(before, items[places[0]], after, value)):
+            return found
         for skipped in range(len(before)):
             for kept in range(len(after), bool(after) - 1, -1):
                 if found := _only(op, before[skipped:], after[:kept], value, whole=not skipped):
@@ -54,6 +56,24 @@ def without_dots(node: Node, value: Value) -> Node:
         return (after and is_commuting and _only(op, after[::-1], before[::-1], value, whole=True)) or part
 
     return rewrite(node, change)
+
+
+def _with_stray_sign(before: list[Node], dots: Node, after: list[Node], value: Value) -> Node | None:
+    """`a_1 - ... + a_n` and `a_1 + ... - a_n`, with each sign as it is printed."""
+    terms = [before[-1], dots, *after[:1]]
+    if len(terms) < 3 or len({term.op == "neg" for term in terms}) == 1:
+        return None
+    first, _, last = (term.args[0] if term.op == "neg" else term for term in terms)
+    found = _only("sum", [first], [last], value, whole=True)
+    if found is None:
+        return None
+    general, k, low, high = found.args
+    previous = instantiate(general, {k: collected_index(minus(low, ONE))})
+    if before[1:] and before[-2] in (previous, Node("neg", previous)):
+        return None  # The signs may alternate.
+    ends = (collected_index(end) for end in (Node("add", low, ONE), minus(high, ONE)))
+    middle = Node("sum", general, k, *ends)
+    return Node("add", *before, Node("neg", middle) if dots.op == "neg" else middle, *after)
 
 
 def _only(op: str, first: list[Node], last: list[Node], value: Value, whole: bool) -> Node | None:

@@ -138,6 +138,7 @@ class _Spread:
             return running
         if node.op == "function" and node.text in ("transpose", "kron", "inverse", "exp"):
             shape = self.shape(node.args[0])
+            shape = self.shape(node.args[-1]) if shape in (None, _SCALAR) else shape
             return (shape[1], shape[0]) if shape and node.text == "transpose" else shape
         if node.op in ("add", "relation"):
             shapes = [shape for shape in map(self.shape, node.args) if shape]
@@ -153,6 +154,8 @@ class _Spread:
     def visit(self, node: Node) -> None:
         if node.op == "function" and node.text in _OF_ARRAYS:
             for arg in node.args[: 1 + (node.text == "kron")]:
+                if node.text == "kron" and arg.op == "pow" and not any(map(is_capital, walk(arg))):
+                    continue  # a variance, as in σ² ⊗ V
                 is_column = node.text == "norm" or (node.text == "entry" and len(node.args) == 2)
                 self.force(arg, COLUMN if is_column else None if node.text == "transpose" else MATRIX)
         elif node.op == "function" and node.text == "Abs" and all(map(is_capital, _factors(node.args[0]))):
@@ -309,6 +312,8 @@ class _Sizes:
                 raise Blocks("it has a matrix of blocks")
             return number(len(node.args) // int(node.text)), number(int(node.text))
         elif node.op == "function" and node.text == "kron":
+            if any(map(self.is_number, shapes)):
+                return self.product(shapes)
             return Node("mul", *(self.root(s[0]) for s in shapes)), Node(
                 "mul", *(self.root(s[1]) for s in shapes)
             )

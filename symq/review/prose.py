@@ -46,8 +46,11 @@ CUES = {
         r"|with (two|three|four)\b"
         r"|(exponential|constant|uniform|general|poisson) (service|arrival|inter)"
         r"|(in|for|with) (the|an?) [^.,]{0,30}(queue|model|system|setting|policy|regime|limit)"
+        r"(?! (length|size|time|evidence|parameter))"
     ),
-    "defines": _words(r"defin|let\b|denote|writ(e|ing)\b|put\b|introduc|abbreviat|call"),
+    "defines": _words(
+        r"(?<!by )(?<!from the )(?<!using the )defin|let\b|denote|writ(e|ing)\b|put\b|introduc|abbreviat|call"
+    ),
     "if": _words(r"if\b|when\b|whenever|given that|case"),
     "provided": re.compile(r"^\W*(if|when|whenever|unless)\b"),
     "chooses": _words(r"(small|larg|great)e(st|r)\b|minimal|least"),

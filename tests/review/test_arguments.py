@@ -38,6 +38,29 @@ PAIRS = {
     ),
     "margin": (DENSITIES + r"\[ v = \sum_x \sum_y 2 p(x,y) \log p(x) = #2# \sum_x p(x) \log p(x) \]", "3"),
     "mean from 0": (DENSITIES + r"\[ v = \int_0^\infty 2 x f_X(x) dx = #2# E[X] \]", "3"),
+    "dots": (r"\[ v = a_1 #+# \dots + a_n = \sum_{i=1}^n a_i \]", "-"),
+    "last of the dots": (r"\[ v = a_1 + \dots #+# a_n = \sum_{i=1}^n a_i \]", "-"),
+    "divergence": (
+        r"\[ v = \int_{-\infty}^x e^{-z^2/4} dz = \int_{-\infty}^x e^{-(z/2)^#2#} dz \]",
+        "3",
+    ),
+    "equation with no division": (
+        r"\[ X^\top (y - X b) = 0, \] hence \[ X^\top y #-# X^\top X b = 0. \]",
+        "+",
+    ),
+    "normal tail": (r"Let $Z \sim N(0, 1)$. \[ v = P(Z > c - d \sqrt n) = P(Z < d \sqrt n #-# c) \]", "+"),
+    "log-normal": (r"Let $X \sim \mathrm{LogNormal}(m, s^2)$. Then \[ \ln X \sim N(m, s^#2#). \]", "3"),
+    "sample variance": (
+        r"With the mean and the sample variance, \[ v = \frac{a}{\sum_{i=1}^n (x_i - \bar x)^2}"
+        r" = \frac{a}{(n-1) s_x^#2#} \]",
+        "3",
+    ),
+    "correlations": (r"For correlations, \[ v = 1 - \rho_{XY} \rho_{YX} = 1 #-# \rho_{XY}^2 \]", "+"),
+    "mass function": (r"With the mass function, \[ v = 2 P(X = k) + f_X(k) = #3# f_X(k) \]", "2"),
+    "size of a determinant": (
+        r"For a matrix $V$, \[ v = \log \det(s^2 V) = n \log s^#2# + \log \det V \]",
+        "3",
+    ),
     "events": (r"\[ v = P(A \cup B) = P(A) + P(B) #-# P(A \cap B) \]", "+"),
     "complement": (r"\[ v = P(A \cap B) + P(A \cap B^c) + P(A^c) = #1# \]", "2"),
     "order of summation": (

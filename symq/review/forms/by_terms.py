@@ -158,8 +158,10 @@ def _is_linear(node: Node) -> bool:
 
 
 def _as_unknown(node: Node) -> Node:
-    """What runs over a set that is only named, and was not taken off, is a function of its free letters."""
-    if node.op not in ("over", "antiderivative"):
+    """What runs over a set that is only named, and was not taken off, is a function of its free letters.
+    So is a limit of an unknown function, which may have a pole there.
+    """
+    if node.op not in ("over", "antiderivative") and not is_limit_of_unknown(node):
         return node
     variable = node.args[1]
     free = [x for x in dict.fromkeys(_names(node.args[0])) if x != variable]

@@ -39,10 +39,11 @@ def letters_of(sides: Sequence[Node], conditions: Sequence[Node], obligation: Ob
     whole = {x for count in counts for x in counted(count) if not _is_real(x, count)}
     whole |= {part for part in parts if part.op == "name" and letter_of(_plain(part)) in COUNTERS}
     kinds = {x: kind for x, kind in said.kinds.items() if kind != "real" or x in obligation.declared}
+    listed = [c for part in parts if part.op == "cases" for c in part.args[1::2] if c.text == "="]
     for x in [*whole, *kinds, *(part for part in parts if part.op == "name")]:
         kind = kinds.get(x) or ("integer" if x in whole else "")
         is_signed = (x in obligation.declared and x in said.kinds and kind != "integer") or GENERAL in x.text
-        if is_signed or any(_lifts(condition, x) for condition in conditions):
+        if is_signed or any(_lifts(condition, x) for condition in (*conditions, *listed)):
             general = "integer" if x.text.endswith(WHOLE_NUMBER) else "real"
             kinds[x] = general if GENERAL in x.text else kind or "real"
         elif kind:

@@ -12,7 +12,8 @@ from sympy.core.function import AppliedUndef
 from symq.decide import check
 from symq.decide.calculus.convergence import convergence_conditions
 from symq.decide.matrices.notation import AsScalar, MatrixIs
-from symq.decide.screen.looks import Look, Screen
+from symq.decide.screen.looks import Look
+from symq.decide.witness.points import Point
 from symq.errors import InputError
 from symq.read.lowering.unevaluated import built
 from symq.read.tree import BINDERS, INFINITY, Node, has, mentions, walk
@@ -247,18 +248,25 @@ def refutation(case: Case, seconds: float) -> Answer | None:
         or form.right.has(sp.Indexed, sp.MatrixExpr)
         or form.letters.random
     )
-    answer = _at_a_point(form, form.screen, seconds) if is_heavy and not is_data else None
+    point = form.screen.against(form.left, form.right, form.sign)
+    answer = _at_a_point(form, point, seconds) if is_heavy and not is_data else None
     answer = answer or ask(form, form.left, form.right, seconds)
     if answer.verdict.status == Status.UNDECIDED and (is_data or not is_heavy):
-        answer = _at_a_point(form, form.screen, seconds) or answer
+        answer = _at_a_point(form, point, seconds) or answer
     return answer
 
 
-def _at_a_point(form: Form, screen: Screen, seconds: float) -> Answer | None:
-    """The refutation in a world where the screen saw the sides differ, with a function for each unknown
-    one.
-    """
-    point = screen.against(form.left, form.right, form.sign)
+def divergence(case: Case, mended: Case, seconds: float) -> Answer | None:
+    """A refutation where the mended step has a value. No unsaid condition of convergence can excuse that."""
+    form, good = case.form(WHOLE), mended.form(WHOLE)
+    if form is None or good is None or form.letters.shapes or form.letters.random:
+        return None
+    point = good.screen.against(good.left, good.right + 1, good.sign)
+    return _at_a_point(form, point, seconds, may_diverge=True)
+
+
+def _at_a_point(form: Form, point: Point | None, seconds: float, may_diverge: bool = False) -> Answer | None:
+    """The refutation at a point, with a function for each unknown one."""
     if point is None:
         return None
     functions: dict[Any, sp.Lambda] = {}
@@ -277,7 +285,7 @@ def _at_a_point(form: Form, screen: Screen, seconds: float) -> Answer | None:
         )
     except InputError:
         return None
-    if verdict.status != Status.REFUTED or diverges(verdict):
+    if verdict.status != Status.REFUTED or (diverges(verdict) and not may_diverge):
         return None
     witness = {**point, **functions, **(verdict.witness or {})}
     return Answer(replace(verdict, witness=witness, explanation=""), form, tuple(form.assumptions))

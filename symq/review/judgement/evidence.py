@@ -23,6 +23,7 @@ from symq.review.forms.preparing import INERT
 from symq.review.judgement import claims
 from symq.review.judgement.cases import Case, Form, as_numbers
 from symq.review.judgement.claims import core, has_unknowns, is_claimed, leans, rests_on
+from symq.review.judgement.hollow import special_value
 from symq.review.judgement.mending import Mend, mends
 from symq.review.judgement.weighing import SUSPECT, TYPING, WRONG
 from symq.review.scope.rewriting import Trust
@@ -38,8 +39,15 @@ class Evidence:
     is_strong: bool
     mends: tuple[Mend, ...] = ()
 
+    @property
+    def is_plain_slip(self) -> bool:
+        """Whether a sign, a digit or an exponent mends it, with points to spare."""
+        return bool(self.mends) and self.mends[0].score > WRONG + 1 and self.mends[0].repair.kind in TYPING
+
     def outweighs(self, excuse: Case) -> bool:
         """Whether the excuse holds by luck: through a special value, or as it makes a whole term vanish."""
+        if self.is_plain_slip and not excuse.doubt and excuse.trust < Trust.PROVES and special_value(excuse):
+            return True
         if not self.mends or self.mends[0].score <= WRONG + 2 or excuse.doubt:
             return False
         kind = self.mends[0].repair.kind
@@ -54,7 +62,8 @@ def found(tried: list[Case]) -> Evidence | None:
         if _fails(case) and (form := case.form(case.sight[1]))
     ]
     best: Evidence | None = None
-    near = [c for at, (c, _) in enumerate(failing) if at < 2 or is_claimed(c)]
+    closed = [c for c, _ in failing if not c.lonely][:2]
+    near = [c for at, (c, _) in enumerate(failing) if at < 2 or is_claimed(c) or c in closed]
     likeliest = list(filter(is_claimed, near))[:2]
     for case in near[:_MOST_CASES]:
         working = sorted(mends(case, case in likeliest), key=lambda mend: -mend.score)

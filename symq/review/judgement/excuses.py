@@ -41,9 +41,9 @@ _LOG_2 = Node("function", number(2), text="log")
 _DEPENDENT = words("F G H P Q U V W y")
 
 
-def caution(case: Case) -> str:
-    """Why a step that fails is no alarm, whatever the evidence."""
-    reason = case.obligation.caution or _convention(case)
+def caution(case: Case, is_mended: bool = False) -> str:
+    """Why a step that fails is no alarm. One that `is_mended` by a token took its letters as fixed."""
+    reason = case.obligation.caution or _convention(case) or ("" if is_mended else _dependence(case))
     return reason and f"it does not hold as it is read, but {reason}"
 
 
@@ -57,11 +57,21 @@ def _convention(case: Case) -> str:
             return f"{tex(lone)} may be a letter like any other"
     if _increments(left) != _increments(right):
         return "d or Δ may be an operator"
+    sets = [
+        {part.args[2] for part in walk(side) if part.op == "over" and part.args[2].text}
+        for side in case.sides
+    ]
+    if sets[0] - sets[1] and sets[1] - sets[0]:
+        return "the sets that it runs over may be the same"
     if operator := _leading_operator(left, right):
         return f"{tex(operator)} may be a function or an operator"
     for part in walk(left, right):
         if part.op == "pow" and _counts_steps(*part.args):
             return f"the superscript of {tex(part.args[0])} may count steps"
+    return ""
+
+
+def _dependence(case: Case) -> str:
     free = {part.args[1] for part in walk(*case.sides) if part.op == "derivative"}
     for part in walk(*case.sides):
         hidden = (

@@ -21,10 +21,11 @@ from symq.review.annotations import is_head
 from symq.review.forms.preparing import WHOLE
 from symq.review.formula_text import CHECK, source, tex
 from symq.review.judgement import claims, evidence, excuses, parameters, unscreened
-from symq.review.judgement.asking import Answer, ask, confirmation, diverges, refutation
+from symq.review.judgement.asking import Answer, ask, confirmation, divergence, diverges, refutation
 from symq.review.judgement.cases import Case
 from symq.review.judgement.demands import demanded
 from symq.review.judgement.evidence import Evidence
+from symq.review.judgement.hollow import special_value
 from symq.review.judgement.misgivings import misgiving
 from symq.review.judgement.outcomes import (
     NAMING,
@@ -77,13 +78,14 @@ class _Judge:
                 if first == partly() and (again := self.search.holding(Trust.PROVES)):
                     first = self.confirmed(again)
             if first != partly() or not held.doubt:
-                return (self.sized([held]) if first == partly() else None) or first
-        nearest = sorted(self.search.tried, key=lambda case: (case.stray + len(case.lonely), len(case.used)))
-        nearest = [case for case in nearest if case.is_balanced][:3]
+                return first if first != partly() else self.sized([held]) or self.unless_a_slip(first)
+        nearest = self.nearest()
         outcome = self.within_bounds(nearest) or self.sized(self.search.tried)
         outcome = outcome or self.constrained()
-        if outcome := outcome or unscreened.unseen(nearest, self.seconds / 3):
+        if outcome:
             return outcome
+        if outcome := unscreened.unseen(nearest, self.seconds / 3):
+            return self.unless_a_slip(outcome) if outcome.result.status == Status.SKIPPED else outcome
         if self.obligation.sign in ("=", "\\propto"):
             return skipped(NAMING) if self.is_naming and not self.is_displayed else self.failing(nearest)
         found = unscreened.against_inequality(self.search.plain, self.seconds / 3)
@@ -92,6 +94,15 @@ class _Judge:
             if found
             else skipped("an inequality that does not hold for all values", CHECK)
         )
+
+    def nearest(self) -> list[Case]:
+        cases = sorted(self.search.tried, key=lambda case: (case.stray + len(case.lonely), len(case.used)))
+        return [case for case in cases if case.is_balanced][:3]
+
+    def unless_a_slip(self, outcome: Outcome) -> Outcome:
+        """An outcome that settles nothing yields to a refutation that one token mends."""
+        slip = self.failing(self.nearest()) if self.is_displayed and self.obligation.sign == "=" else outcome
+        return slip if slip.result.status == Status.REFUTED and slip.result.mend else outcome
 
     def refuse_contradictions(self) -> None:
         """Annotations that no values can meet are the user's to mend: the checker raises
@@ -178,6 +189,7 @@ class _Judge:
                 stated = replace(said, shapes=said.shapes | dict.fromkeys(unsized, (n, n)))
                 if (other := replace(case, obligation=replace(self.obligation, said=stated))).holds:
                     return self.confirmed(other)
+                self.search.tried.append(other)
         return None
 
     def constrained(self) -> Outcome | None:
@@ -197,6 +209,9 @@ class _Judge:
         stated = self.search.holding(Trust.HINTS) if has_stated else None
         found = evidence.found(self.search.tried) if not self.obligation.caution else None
         found = found if found and (found.is_strong or self.is_displayed) else None
+        if (special := self.search.special) and (value := special_value(special)):
+            if not (found and value.head.op == "name" and found.is_plain_slip):
+                return skipped("it holds at the value that line {0} gives", CHECK, value.source)
         if (found or (self.is_displayed and not self.is_naming)) and (excused := self.excused()):
             if not (found and found.outweighs(excused)):
                 return self.needs(excused)
@@ -204,7 +219,7 @@ class _Judge:
             return self.needs(stated)
         if not found:
             return self.unexplained(nearest)
-        if reason := excuses.caution(found.case):
+        if reason := excuses.caution(found.case, found.is_plain_slip):
             return skipped(reason, CHECK)
         if excuses.drops_small_terms(found.case):
             return skipped("it holds to first order", CHECK)
@@ -317,6 +332,10 @@ class _Judge:
             answer = refutation(replace(case, obligation=general), self.seconds)
         if not answer:
             return self.unexplained([])
+        is_certain = answer.verdict.status == Status.REFUTED and not diverges(answer.verdict)
+        if not is_certain and found.is_strong and found.mends:
+            if again := divergence(case, found.mends[0].case, self.seconds):
+                answer, is_certain = again, True
         outcome = answered(answer)
         before = self.obligation.neighbours[0]
         returns = (
@@ -324,7 +343,7 @@ class _Judge:
         )
         is_earlier = returns or any(each.where != 1 for each in found.mends)
         outcome = Outcome(replace(outcome.result, mend=mend(found)), outcome.sources, is_earlier)
-        if answer.verdict.status != Status.REFUTED or diverges(answer.verdict):
+        if not is_certain:
             is_worth = found.is_strong and bool(found.mends) and not diverges(answer.verdict)
             return (
                 suspected(outcome, "it seems to fail, but no witness was certain")

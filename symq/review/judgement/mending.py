@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from symq.decide.screen.looks import Look
-from symq.read.tree import ZERO, Node, Unreadable, has, unknowns, walk
+from symq.read.tree import OPERATORS, ZERO, Node, Unreadable, has, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.judgement import claims
 from symq.review.judgement.cases import Case, Form
@@ -64,7 +64,7 @@ def mends(case: Case, is_thorough: bool) -> list[Mend]:
 def _expectations(case: Case) -> set[Node]:
     """Those of a named law. Each new one would be an integral to be worked out."""
     parts = walk(*case.sides) if rests_on(case, "known law") else ()
-    return {part for part in parts if part.op == "statistic" and has(part, "law")}
+    return {part for part in parts if part.op == "statistic" and part.text != "P" and has(part, "law")}
 
 
 def _variants(case: Case, form: Form) -> Iterator[tuple[int | Premise, Repair]]:
@@ -75,11 +75,17 @@ def _variants(case: Case, form: Form) -> Iterator[tuple[int | Premise, Repair]]:
         case.obligation.strangers,
     )
     for at in (1, 0):
-        if not is_head(case.pair[at]) or case.sides[at] == case.pair[at] or case.pair[at].op == "call":
+        if (
+            not is_head(case.pair[at])
+            or case.sides[at] == case.pair[at]
+            or case.pair[at].op in ("call", "statistic")
+        ):
             other = ZERO if case.equation else case.sides[1 - at]
-            yield from ((at, repair) for repair in repairs(case.pair[at], other, strangers, counts))
+            is_replaced = case.pair[at].op == "statistic" and case.sides[at] != case.pair[at]
+            own = repairs(case.pair[at], other, strangers, counts)
+            yield from ((at, repair) for repair in own if repair.kind in TYPING or not is_replaced)
     for premise in [p for p in case.used if p.source is not None and not set(p.solves) & set(case.pair)][:3]:
-        if not claims.is_whole(premise, case) and any(has(side, "statistic") for side in case.sides):
+        if not claims.is_whole(premise, case) and any(map(_is_joint, walk(*case.sides))):
             continue  # A changed premise can make up for an independence that goes unsaid.
         untouched = (
             side for side, old in zip(case.sides, case.start, strict=True) if premise.rewritten(old) == old
@@ -91,6 +97,11 @@ def _variants(case: Case, form: Form) -> Iterator[tuple[int | Premise, Repair]]:
             _solved_anew(premise, strangers) if premise.solves else repairs(premise.value, other, strangers)
         )
         yield from ((premise, repair) for repair in found if repair.kind in kinds)
+
+
+def _is_joint(node: Node) -> bool:
+    """Whether it is a statistic of more than one letter."""
+    return node.op == "statistic" and (len(unknowns(node)) > 1 or has(node, *OPERATORS))
 
 
 def _solved_anew(premise: Premise, strangers: Collection[Node]) -> Iterator[Repair]:

@@ -82,6 +82,7 @@ def _leaning_on_its_sign(case: Case) -> Node | None:
     """A letter that is positive only by default, in a step that is about signs, such as `|x| = x`."""
     old, parts = case.obligation, list(walk(*core(*case.sides)))
     inside = {x for part in parts if part.op == "function" and part.text in _SIGNED for x in unknowns(part)}
+    inside |= {x for part in parts if (part.op, part.text) == ("statistic", "1") for x in _compared(part)}
     inside |= {x for x in old.said.said("signed") if x in parts}
     if old.sign != "=" and ZERO in case.pair:  # `x > 0` is no more than the default itself.
         inside |= case.unknowns
@@ -96,6 +97,12 @@ def _leaning_on_its_sign(case: Case) -> Node | None:
     look, is_said = free.look_in(case.sight[1]), not set(letters).isdisjoint(old.said.said("signed"))
     is_unseen = look is Look.BLIND or any(has(side, "limit") for side in case.sides)
     return letters[0] if look in (Look.DIFFER, Look.MIXED) or (is_said and is_unseen) else None
+
+
+def _compared(indicator: Node) -> Iterator[Node]:
+    """The letters that it holds against 0."""
+    for part in walk(indicator):
+        yield from unknowns(part) if part.op == "relation" and ZERO in part.args else ()
 
 
 def _may_be_negative(bound: Node) -> bool:

@@ -13,6 +13,7 @@ from itertools import count
 
 from symq.read.tree import Node, Unreadable, mentions, walk
 from symq.review.judgement.cases import Case
+from symq.review.judgement.hollow import is_idle, is_void, special_value
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import Premise, Trust, parts_by_key
 
@@ -34,6 +35,7 @@ class Search:
     def __init__(self, obligation: Obligation, earlier: Search | None = None) -> None:
         self.obligation = obligation
         self.tried: list[Case] = []
+        self.special: Case | None = None  # one that holds, but only at a special value
         self._seen: set[object] = set(earlier._seen if earlier else ())
         self.plain = self._start((obligation.left, obligation.right))
 
@@ -83,8 +85,12 @@ class Search:
         ]
         for start, tries in starts:
             for case in self._from(start, least, tries):
-                if case.holds and not _is_idle(case):
-                    return _smallest(case, start)
+                if case.holds and not is_idle(case):
+                    case = _smallest(case, start)
+                    if least < Trust.PROVES or not special_value(case):
+                        return case
+                    self.special = self.special or case
+                    self.tried.pop()
         return None
 
     def holds_from(self, start: Case) -> bool:
@@ -131,18 +137,10 @@ class Search:
             yield from self._fresh(case)
 
     def _fresh(self, case: Case) -> Iterator[Case]:
-        if (mark := (case.sides, min(case.trust, Trust.PROVES))) not in self._seen:
+        if (mark := (case.sides, min(case.trust, Trust.PROVES))) not in self._seen and not is_void(case):
             self._seen.add(mark)
             self.tried.append(case)
             yield case
-
-
-def _is_idle(case: Case) -> bool:
-    """Whether the equation that a solution is put into holds without it."""
-    if case.equation is None:
-        return False
-    bare = replace(case, pair=(case.equation.head, case.equation.value), equation=None)
-    return bare.holds
 
 
 def _doubt(case: Case) -> float:
@@ -197,7 +195,7 @@ def _smallest(case: Case, start: Case) -> Case:
     for premise in reversed(case.used) if len(case.used) > 1 or start.used else ():
         shorter = replace(case, used=tuple(p for p in case.used if p is not premise))
         try:
-            case = shorter if shorter.holds else case
+            case = shorter if shorter.holds and not is_void(shorter) else case
         except Unreadable:
             continue
     return case

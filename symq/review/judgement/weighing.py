@@ -39,7 +39,7 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
     form = case.form(case.sight[1]) if is_variant else None
     is_scaled = form and form.screen.ratio(form.left, form.right) is not None
     found = {
-        "the text asserts it": _assertion(case),
+        "the text asserts it": _assertion(case, is_copy),
         "it is long": sum(size >= least for least in _SIZES),
         "it is a calculation": 2 * (not is_copy),
         "the next link needs the same repair": 2 * _is_needed_again(case, mended),
@@ -56,10 +56,12 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
     return {reason: value for reason, value in found.items() if value}
 
 
-def _assertion(case: Case) -> int:
+def _assertion(case: Case, is_copy: bool) -> int:
     traits = case.obligation.traits
+    if leans(case) and not is_claimed(case):
+        return 0 if rests_on(case, "theorem") else -2 + (not is_copy and not rests_on(case, "consequence"))
     if leans(case):
-        return 3 + rests_on(case, "theorem", "known law") if is_claimed(case) else -2
+        return 3 + rests_on(case, "theorem", "known law")
     is_between_formulas = all(map(unknowns, case.sides)) or not any(map(unknowns, case.sides))
     if "chain" in traits and (is_between_formulas or "posed" not in traits):
         return 4

@@ -10,9 +10,10 @@ Known false alarms: rows that are a system of equations, and differ by one sign 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from symq.read.tree import OPERATORS, ZERO, Node, unknowns, walk
+from symq.read.shapes import Shape, is_zero, shapes_of
+from symq.read.tree import OPERATORS, ZERO, Node, Unreadable, minus, relation, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.scope.equations import Facts, is_attached, is_equation, run_of
 from symq.review.scope.isolating import solved, without_factors
@@ -75,7 +76,7 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
             continue
         trust = trust if step.index == 0 else min(trust, Trust.PROVES)
         conditions = tuple(other.conditions.relations)
-        for part, value in solved_for(step, left, right):
+        for part, value in solved_for(step, left, right) or _added(step, left, right):
             yield Premise(part, value, (), conditions, trust, "consequence", solves=(left, right)), other
 
 
@@ -97,6 +98,30 @@ def solved_for(step: Step, left: Node, right: Node) -> list[tuple[Node, Node]]:
     found = [(part, value) for part, value in values if value and _is_natural(part, value)][:2]
     factor = without_factors(left, right)
     return found or (solved_for(step, *factor) if set(factor) != {left, right} else [])
+
+
+def _added(step: Step, left: Node, right: Node) -> list[tuple[Node, Node]]:
+    """A side with the equation added to it or taken from it, which needs no division."""
+    side = step.pair[is_zero(step.pair[0])]
+    if step.index or is_head(side) or is_head(left) or not unknowns(side) & unknowns(minus(left, right)):
+        return []
+    return [(side, Node("add", side, minus(*pair))) for pair in ((left, right), (right, left))]
+
+
+def keeps_sizes(premise: Premise, pair: tuple[Node, Node], shapes: Mapping[Node, Shape]) -> bool:
+    """Whether solving has not inverted a matrix that need not be square."""
+    if not premise.solves:
+        return True
+    equations = [relation("=", *sides) for sides in (pair, premise.solves, (premise.head, premise.value))]
+    try:
+        before = shapes_of(equations[:2], shapes)
+    except Unreadable:
+        return True
+    try:
+        after = shapes_of(equations, shapes) if before else {}
+    except Unreadable:
+        return False
+    return all(x in after and len(set(after[x])) == len(set(shape)) for x, shape in before.items())
 
 
 def _is_natural(part: Node, value: Node) -> bool:

@@ -3,7 +3,8 @@ r"""A distribution: the law after `\sim`, against the law that the text has give
     X \sim N(m, s^2),   so   Y = aX + b \sim N(am + b, a s^2)    % caught
 
 That is the law before it in its chain, the one that a theorem's proof arrives at, or that of a linear
-function of one normal variable. The laws are compared parameter by parameter (`judgement/parameters.py`).
+function of one normal variable or of the logarithm of a log-normal one. The laws are compared parameter by
+parameter (`judgement/parameters.py`).
 
 Known false alarms: a variable whose law has changed, with no word and no new `\sim`.
 """
@@ -19,7 +20,7 @@ from symq.review.scope.rewriting import Premise, Trust
 from symq.review.steps import Step
 
 _LOOK_BACK = 60
-_NORMAL = ("n", "normal")
+_NORMAL, _LOG_NORMAL = ("n", "normal"), ("lognormal", "lognorm", "logn", "ln", "lnn")
 
 
 def law_of(step: Step, at: int = 1) -> Node | None:
@@ -41,20 +42,30 @@ def expected(step: Step, here: Step, facts: Facts, said: Conditions) -> Iterator
     for other in reversed(facts.steps[max(0, here.number - _LOOK_BACK) : here.number]):
         there = law_of(other) if other.chain is not step.chain else None
         trust = facts.trust(other, here) if there else None
-        if not there or trust is None or trust < Trust.PROVES or there.text != law.text:
+        if not there or trust is None or trust < Trust.PROVES:
             continue
         theirs = run_of(next(s for s in facts.steps[other.number :: -1] if s.sign == "\\sim"))
+        if _word(there) in _LOG_NORMAL and _word(law) in _NORMAL:
+            there, theirs = law.with_parts(there.args), [function("log", x) for x in theirs]
+            if not set(subjects).isdisjoint(theirs) and seen.isdisjoint(theirs):
+                yield Premise(law, there, trust=Trust.BINDS, obligation="known law"), other
+        if there.text != law.text:
+            continue
         is_latest = seen.isdisjoint(theirs)
         is_near = other.number > step.number or here.setting.display - other.setting.display < 3
         trust = Trust.BINDS if is_latest and (is_near or not step.setting.says("turns")) else trust
         seen.update(theirs)
         if other.number > step.number and not set(subjects).isdisjoint(theirs):
             yield Premise(law, there, trust=trust, obligation="theorem"), other
-        elif law.text.split()[0].lower() in _NORMAL and is_latest and set(subjects).isdisjoint(theirs):
+        elif _word(law) in _NORMAL and is_latest and set(subjects).isdisjoint(theirs):
             for subject in [*subjects, *_namings(subjects, step, facts)]:
                 for x in theirs:
                     for at, image in enumerate(_images(subject, x, there, said, seen - set(theirs))):
                         yield Premise(law, image, (), (), Trust.EXCUSES if at else trust, "known law"), other
+
+
+def _word(law: Node) -> str:
+    return law.text.split()[0].lower()
 
 
 def _namings(subjects: list[Node], step: Step, facts: Facts) -> list[Node]:

@@ -107,6 +107,7 @@ class Gatherer:
         offered += link.premises(here, self.facts, [*wanted, *(x for _, *pair in readings for x in pair)])
         nodes = [*wanted, *(premise.value for premise, _ in offered)]
         said = self.kinds.at(step, nodes)
+        offered = [item for item in offered if _suits(item[0], step.pair, said)]
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
         offered += [*densities.premises(self.facts, nodes, said), *events.premises(step.pair)]
         offered = [(theorem.marked(premise, source, step), source) for premise, source in offered]
@@ -153,6 +154,15 @@ class Gatherer:
                 if is_used or (step.sign == "\\sim" and abs(other.position - step.position) < 2):
                     return other.pair
         return None
+
+
+def _suits(premise: Premise, pair: tuple[Node, Node], said: Conditions) -> bool:
+    """A model such as `y = a x + noise` does not make the data y a function of a."""
+    moving = {part.args[1] for part in walk(*pair) if part.op == "derivative"}
+    is_model = premise.value.op == "add" and not set(premise.value.args).isdisjoint(said.said("random"))
+    if is_model and premise.head.op == "name" and moving & unknowns(premise.value):
+        return False
+    return consequence.keeps_sizes(premise, pair, said.shapes)
 
 
 def _declared(step: Step) -> Iterator[tuple[Premise, None]]:

@@ -10,18 +10,20 @@ Known false alarms: a parametrisation that the table of laws lacks.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
 from symq.read.grammar.conditions import Conditions, whole
 from symq.read.grammar.cursor import Notation
-from symq.read.indices import without_inverse
+from symq.read.indices import reindexed, without_inverse
 from symq.read.letter_kinds import family, is_general
 from symq.read.shapes import is_capital, letter_of
 from symq.read.tokens import lex, tidy
-from symq.read.tree import ONE, Node, has, mentions, name, number, walk, with_constants
+from symq.read.tree import ONE, Node, function, has, mentions, minus, name, number, walk, with_constants
 from symq.review.formula_text import tex
+from symq.review.prose import CUES
 from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust
 from symq.review.steps import Step
@@ -37,6 +39,7 @@ _CONVENTIONS = (
     (r"\delta_{i,j} = 1_{i = j}", "Kronecker", "δ is Kronecker's"),
     (r"M_X(t) = E[\exp(t X)]", "oment.generating|MGF|mgf", "M is the moment generating function"),
     (r"F_X(x) = P(X \le x)", "distribution function|cdf|CDF", "F is the distribution function"),
+    (r"f_X(x) = P(X = x)", r"(?s)\A(?!.*ensit).*mass function", "f is the mass function"),
     (r"\operatorname{Var}(X) = E[X^2] - E[X]^2", "", ""),
     (
         r"\mathcal{N}(x; m, S) = \frac{\exp(-\frac12 (x - m)^\top S^{-1} (x - m))}{\sqrt{\det(2 \pi S)}}",
@@ -56,7 +59,7 @@ _CONVENTIONS = (
 @cache
 def _conventions() -> list[tuple[Premise, str]]:
     notation = Notation(
-        document=True, tex=True, functions=frozenset(["Phi", "phi", "varphi", "psi", "M_X", "F_X"])
+        document=True, tex=True, functions=frozenset(["Phi", "phi", "varphi", "psi", "M_X", "F_X", "f_X"])
     )
     found = []
     for text, cue, words in _CONVENTIONS:
@@ -111,8 +114,13 @@ def premises(
                 ),
                 None,
             )
+        elif letter_of(part) == "rho":
+            yield from _correlation(part, parts, facts)
+        elif letter_of(part) == "s" and part.op == "name" and part.args:
+            yield from _sample_moment(part, step, facts)
         elif part.family in ("C_#", "c_#") and has_statistic and part.args[0].op == "name":
             yield from _variation(part, parts, facts)
+    has_turned = any(word[0].lower() != "let" for word in CUES["turns"].finditer(step.setting.before))
     for x, law in said.laws.items() if has_statistic else ():
         members = [part for part in parts if part == x or (is_general(x) and family(part) == family(x))]
         for member in (
@@ -122,7 +130,7 @@ def premises(
         ):
             for text, words, trust in _readings(law, member):
                 node = Node("law", *law.args, text=f"{text} {member.text}")
-                trust = min(trust, Trust.PROVES) if step.setting.says("turns") else trust
+                trust = min(trust, Trust.PROVES) if has_turned else trust
                 yield Premise(member, node, trust=trust, obligation="known law", words=words), None
 
 
@@ -135,6 +143,40 @@ def _sample_mean(bar: Node, step: Step, facts: Facts) -> Node | None:
                 if entry.family == bar.text.removesuffix("bar") + "_#" and entry.args == (part.args[1],):
                     return Node("div", part.with_parts([entry, *part.args[1:]]), part.args[3])
     return None
+
+
+def _sample_moment(letter: Node, step: Step, facts: Facts) -> Iterator[tuple[Premise, None]]:
+    """`s_x^2` and `s_{xy}`, of data whose means the step has. To divide by n and not by n - 1 excuses."""
+    bars = [name(x.text + "bar") for x in (letter.args * 2)[:2]]
+    means = [mean for bar in bars if (mean := _sample_mean(bar, step, facts))]
+    if len(letter.args) > 2 or len(means) < 2 or means[0].args[1] != means[1].args[1]:
+        return
+    (total, count), k = means[0].args, means[0].args[0].args[1]
+    data = [reindexed(mean.args[0].args[0], [k]) for mean in means]
+    total = total.with_parts([Node("mul", *map(minus, data, bars)), *total.args[1:]])
+    is_meant = facts.text.has_words("sample (co)?variance|sample standard deviation")
+    for divisor, trust in (
+        (minus(count, ONE), Trust.PROVES if is_meant else Trust.EXCUSES),
+        (count, Trust.EXCUSES),
+    ):
+        value = Node("div", total, divisor)
+        value = value if letter.args[1:] else function("sqrt", value)
+        yield (
+            Premise(
+                letter, value, trust=trust, obligation="convention", words=f"{tex(letter)} is {tex(value)}"
+            ),
+            None,
+        )
+
+
+def _correlation(letter: Node, parts: list[Node], facts: Facts) -> Iterator[tuple[Premise, None]]:
+    """`ρ_{YX}` as the `ρ_{XY}` beside it."""
+    pair = re.fullmatch(r"rho_\{?(\w),?(\w)\}?", letter.text)
+    for other in parts if pair and pair[1] > pair[2] else ():
+        if pair and re.fullmatch(rf"rho_\{{?{pair[2]},?{pair[1]}\}}?", other.text):
+            trust = Trust.PROVES if facts.text.has_words("orrelation") else Trust.EXCUSES
+            words = "a correlation is symmetric in its indices"
+            yield Premise(letter, other, trust=trust, obligation="convention", words=words), None
 
 
 def _variation(letter: Node, parts: list[Node], facts: Facts) -> Iterator[tuple[Premise, None]]:

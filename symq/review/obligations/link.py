@@ -71,7 +71,9 @@ def _offered(fact: Fact, trust: Trust, step: Step, facts: Facts) -> Premise:
     there, here, head, value = fact.step.setting, step.setting, fact.premise.head, fact.premise.value
     is_cited = fact.step in facts.within_reach(step)
     distance = 0 if is_cited else here.display - there.display
-    is_special = not unknowns(value) or (value.op == "name" and head.op == "name" and not head.args)
+    is_special = not unknowns(value) or (
+        value.op == head.op == "name" and not (head.args and value.args) and not any(map(unknowns, head.args))
+    )
     is_defined = trust >= Trust.PROVES and is_definition(fact.step)
     is_special &= head.op != "sum"  # That weights add up to 1 is no passing choice.
     is_name = head.op in ("name", "statistic", "sum") and there.part == here.part

@@ -1,8 +1,9 @@
 r"""What a document says and shows of its letters: which are matrices, random variables, integers.
 
 A kind comes from a formula (`X \sim \mathrm{Exp}(\lambda)`, `A \in \mathbb{R}^{n \times n}`), from words
-("let $A$ be a symmetric matrix") or from use (`A^\top`). What is declared flows forward and ends with its
-block. Use counts for the whole section, since to take a matrix for a number would prove false things.
+("let $A$ be a symmetric matrix") or from use (`A^\top`, `E[y_i]`). What is declared flows forward and
+ends with its block. Use counts for the whole section, since to take a matrix for a number would prove false
+things.
 """
 
 from __future__ import annotations
@@ -95,6 +96,7 @@ class Kinds:
             ):
                 self._declared[family(x)].append((step, found))
         self._used: dict[tuple[int, Node], list[tuple[Step, Shape]]] = defaultdict(list)
+        self._averaged: dict[tuple[int, Node], list[Step]] = defaultdict(list)
         self._defined: dict[tuple[int, Node], int] = {}
         for step in steps:
             if is_equation(step) and not step.index and (is_definition(step) or step.setting.says("defines")):
@@ -133,6 +135,13 @@ class Kinds:
                     and not (is_later and (said.laws or other.setting.is_conclusion))
                 ):
                     found.add(_about(said, subject))
+        means = [
+            x
+            for x in parts
+            if any(_shares(o, step) for o in self._averaged.get((step.setting.part, family(x)), [])[:3])
+        ]
+        if means := [x for x in means if x not in found.said("scalar")]:
+            found.declare("random", means)
         for scalar in found.said("scalar"):
             found.shapes.pop(scalar, None)
         found.add(step.declared.conditions)
@@ -148,6 +157,10 @@ class Kinds:
             else step.sides[step.index].node
         )
         assert node
+        for part in walk(node):
+            if part.op == "statistic" and part.text in ("E", "Var", "Cov"):
+                for x in (x for x in part.args if x.op == "name" and x.family):
+                    self._averaged[step.setting.part, family(x)].append(step)
         for part, shape in arrays_in([node], self.at(step, [node]).shapes).items():
             uses = self._used[step.setting.part, part]
             coarse = (ONE if shape[0] == ONE else None, ONE if shape[1] == ONE else None)

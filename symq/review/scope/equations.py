@@ -169,8 +169,11 @@ class Facts:
                 is_near = other.setting.display <= step.setting.display + 1 and other.chain is not step.chain
                 is_its_result = step.sign in _ORDERINGS and number > step.number and not is_attached(other)
                 if is_near and not is_its_result and is_open(other, step) and unknowns(bound) <= set(letters):
-                    found.append(bound)
-        return list(dict.fromkeys(found))[:6]
+                    found.append((other.position > step.position, abs(number - step.number), bound))
+        nearest: dict[frozenset[Node], Node] = {}  # Of x < 0 and x >= 0, only one is meant here.
+        for *_, bound in sorted(found, key=lambda item: item[:2]):
+            nearest.setdefault(frozenset(bound.args), bound)
+        return list(nearest.values())[:6]
 
     def supposed(self, step: Step, letters: Sequence[Node]) -> list[Node]:
         """The inequalities in the prose just before a step."""

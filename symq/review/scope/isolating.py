@@ -9,7 +9,7 @@
 
 from __future__ import annotations
 
-from symq.read.shapes import is_capital
+from symq.read.shapes import is_capital, is_zero
 from symq.read.tree import ONE, ZERO, Node, function, joined, mentions, minus, substitute, walk
 
 _INVERSES = {"exp": "log", "log": "exp", "transpose": "transpose"}
@@ -24,7 +24,15 @@ def solved(left: Node, right: Node, unknown: Node) -> Node | None:
     if not sum(counts) or _degree(gap, unknown) != 1:
         return None
     at_zero, at_one = (substitute(gap, {unknown: value}) for value in (ZERO, ONE))
-    return Node("div", at_zero, minus(at_zero, at_one))
+    return None if vanishes(at_zero) else Node("div", at_zero, minus(at_zero, at_one))
+
+
+def vanishes(node: Node) -> bool:
+    """Whether it is plainly 0. That a product is 0 does not say which factor is."""
+    if node.op in ("add", "mul"):
+        return (all if node.op == "add" else any)(map(vanishes, node.args))
+    is_linear = node.op in ("neg", "div", "sum", "integral", "over") or node.text in ("transpose", "trace")
+    return vanishes(node.args[0]) if is_linear else is_zero(node)
 
 
 def without_factors(left: Node, right: Node) -> tuple[Node, Node]:
@@ -55,14 +63,15 @@ def _isolated(side: Node, value: Node, unknown: Node) -> Node | None:
     while side != unknown:
         at = next(at for at, part in enumerate(side.parts) if unknown in walk(part))
         before, inner, after = side.parts[:at], side.parts[at], side.parts[at + 1 :]
+        value = ZERO if value.op != "name" and vanishes(value) else value
         if side.op == "add":
             value = minus(value, joined("add", [*before, *after]))
         elif side.op == "neg":
             value = Node("neg", value)
-        elif side.op == "mul" and value != ZERO:
+        elif side.op == "mul" and not vanishes(value):
             left, right = ([_inverse(joined("mul", run))] if run else [] for run in (before, after))
             value = Node("mul", *left, value, *right)
-        elif side.op == "mul" and inner.op in ("add", "function", "sum"):
+        elif side.op == "mul" and inner.op in ("add", "function", "sum") and inner.text != "transpose":
             value = ZERO  # the other factors are taken not to vanish
         elif side.op == "div" and (at == 0 or value != ZERO):
             value = (

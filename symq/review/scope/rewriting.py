@@ -22,6 +22,7 @@ from symq.read.tree import (
     ONE,
     Node,
     Unreadable,
+    has,
     joined,
     mentions,
     minus,
@@ -86,7 +87,10 @@ class Premise:
             for x in inside
             if (x.text in ("i", "j") and x in indices and value.op != "number")
             or (head.op == "call" and value == head.args[0] and x.text in ("n", "i", "k"))
-            or (is_general and (head.op == "call" or mentions(value, x)))
+            or (
+                is_general
+                and (mentions(value, x) or (head.op == "call" and not (x in indices and is_capital(x))))
+            )
             or (mentions(value, x) and value != x and _may_vary(x, head, value, x in indices))
         ]
         return cls(head, value, tuple(free), **fields)
@@ -103,8 +107,12 @@ class Premise:
         return self._done[node]
 
     def _rewritten(self, node: Node) -> Node:
-        if node.op == "derivative" and self.head == node.args[1]:
-            return node
+        if node.op == "derivative" and (self.head == node.args[1] or self._hides(node.args[1])):
+            return self._instance(node) or node
+        if node.op == "statistic" and node.text != "1" and self._fixes_a_variable:
+            return self._instance(node) or node
+        if node.op == "relation" and {*node.args} == {self.head, self.value} and self.source is not None:
+            return node  # The text has mentioned this event, and not said that it is certain.
         if is_slope(node):
             return self._slope(node)
         if node.op in BINDERS and node.args[1] == self.head:
@@ -113,7 +121,9 @@ class Premise:
             return self._instance(node) or node
         if self.value.op == "law" and self.head.op == "name":
             is_about = node.op == "statistic" and node.text != "1"
-            if is_about and not all(map(self._keeps_law, _givens(node))):
+            indices = (part.args[1] for part in walk(node) if part.op in BINDERS)
+            is_many = is_about and any(mentions(self.head, index) for index in indices)
+            if is_many or (is_about and not all(map(self._keeps_law, _givens(node)))):
                 return node
             return (
                 substitute(node, {self.head: self.value})
@@ -128,6 +138,29 @@ class Premise:
         if inner.size > _LARGEST:
             raise Unreadable("it is too large with its definitions put in")
         return self._instance(inner) or inner if node.op == "call" else self._in_run(inner)
+
+    def _hides(self, x: Node) -> bool:
+        """Whether its value would pass for a constant in x, as the y of `f(x) = y` would; or would
+        move with x, though it was solved from an equation that may hold at one x only.
+        """
+        if self.solves and self.head.op == "name":
+            return mentions(self.value, x)
+        return (
+            self.head.op == "call"
+            and self.value.op == "name"
+            and x in self.head.parts
+            and not mentions(self.value, x)
+        )
+
+    @cached_property
+    def _fixes_a_variable(self) -> bool:
+        """Whether it gives a capital one of its values or a mean, as the event `N(t) = n` seems to."""
+        is_letter = self.value.op == "name" and letter_of(self.value) in _VARIABLES
+        is_mean = self.value.op == "limit" or (
+            self.value.op == "statistic" and self.value.text != "1" and not has(self.value, "given")
+        )
+        head = self.head.args[0] if self.head.op == "opaque" and self.head.args else self.head
+        return self.source is not None and is_capital(head) and (is_letter or (is_mean and head.op == "name"))
 
     def _keeps_law(self, given: Node) -> bool:
         """Whether what is given is about the variable or the parameters of its law. Data would change it."""
