@@ -48,6 +48,11 @@ CUES = {
         r"|(in|for|with) (the|an?) [^.,]{0,30}(queue|model|system|setting|policy|regime|limit)"
         r"(?! (length|size|time|evidence|parameter))"
     ),
+    "sets apart": re.compile(
+        r"\W*(?:(?:For|In|At|On)\b(?! (?:other words|particular|sum|total|conclusion|fact|addition|terms|view"
+        r"|order|turn|effect|short|this|that|these|convenience|simplicity|later|the end|last|\ue002))"
+        r"|(?:Had|Were|Should) \w+ )"
+    ),
     "defines": _words(
         r"(?<!by )(?<!from the )(?<!using the )defin|let\b|denote|writ(e|ing)\b|put\b|introduc|abbreviat|call"
     ),
@@ -144,7 +149,7 @@ class Setting:
 
 @lru_cache(maxsize=4096)
 def _has(words: str, cue: str) -> bool:
-    return bool(CUES[cue].search(words))
+    return bool(CUES[cue].search(words) or (cue == "turns" and CUES["sets apart"].match(words)))
 
 
 class Text:

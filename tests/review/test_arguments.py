@@ -61,6 +61,15 @@ PAIRS = {
         r"For a matrix $V$, \[ v = \log \det(s^2 V) = n \log s^#2# + \log \det V \]",
         "3",
     ),
+    "stationary weights": (
+        r"For the stationary law, \[ v = \sum_{n=0}^\infty \pi_n \frac{a+b}{2} = \frac{a #+# b}{2} \]",
+        "-",
+    ),
+    "sum with no range": (
+        r"As $y_1 + \dots + y_k = n$, \[ v = \frac{a}{\sum_j y_j - k} = \frac{a}{n #-# k} \]",
+        "+",
+    ),
+    "shared formula": (r"Recall that $\mathrm{Var}(X) = E[X^2] #-# E[X]^2$.", "+"),
     "events": (r"\[ v = P(A \cup B) = P(A) + P(B) #-# P(A \cap B) \]", "+"),
     "complement": (r"\[ v = P(A \cap B) + P(A \cap B^c) + P(A^c) = #1# \]", "2"),
     "order of summation": (
@@ -233,6 +242,10 @@ def test_an_announcement_is_not_proved_by_a_chain_that_rests_on_it(verify):
         r"As $Z$ is symmetric, \[ v = E[e^{a + b Z}] = E[e^{a - b Z}] \]",
         r"As $X$ is Bernoulli, \[ v = E[X^2] - E[X]^2 = E[X] - E[X]^2 \]",
         r"For identical servers, \[ (1-\rho_1)(1-\rho_2) + \rho_1 = 1 - \rho_1 + \rho_1^2 \]",
+        r"\[ 0 = S^{-1} \sum_{i=1}^n (y_i - m)^\top. \] Hence \[ 0 = \sum_{i=1}^n (y_i - m)^\top. \]",
+        r"\[ 3 + r = \frac{9}{6-2r} + \frac{21}{14-2r} \] less $r = 0$ reduces to \[ r^2 - 7r + 6 = 0 \]",
+        r"\[ E[R] = (n-2) s^2. \] For a line through the origin: \[ E[R] = (n-1) s^2. \]",
+        r"\[ l(a) = n \log a + (a-1) T. \] In (b), \[ l(a) = n \log a - (a+1) T. \]",
         r"In minutes, \[ W = \frac{1}{12 - 10} = 30 \]",
         r"\[ v = f(x - y) w + f(y - x) w = 2 f(x-y) w \]",
         r"\[ x = \frac{-b + \sqrt{b^2-4ac}}{2a} \quad \text{or} \quad x = \frac{-b - \sqrt{b^2-4ac}}{2a} \]",

@@ -26,6 +26,8 @@ FALSE = {
     "data that are random": r"We know $E[y_i]$. \[ v = \mathrm{Var}(y_i + \hat b) = \mathrm{Var}(\hat b) \]",
     "a solution of an identity": r"\[ f(x) = x^2. \] \[ f'(x) = 2 x. \] Solving, \[ x = 7 a. \]",
     "a sign before dots": r"\[ v = a_1 - \dots + a_n = \sum_{i=1}^n a_i \]",
+    "a law from another section": r"Let $S_1$ and $S_2$ be iid. \section{Next} \[ v = E[S_1] = E[S_2] \]",
+    "part of a stationary law": r"For the stationary law, \[ v = \sum_{n=1}^\infty \pi_n a = a \]",
     "a false premise": r"\begin{align} 2 \cdot 3 &= 5 \\ 2 \cdot 4 &= 7 \end{align}",
     "a mass for a density": r"$X$ has a density, $N$ a mass function. \[ v = f_X(x) = P(X = x) \]",
 }

@@ -40,7 +40,7 @@ def witness_of(model: Model, setting: Setting) -> dict[Any, Any]:
     tables: dict[Any, dict[Any, Any]] = {}
     for letter, value in sorted((model.values | named).items(), key=lambda item: place(item[0])):
         if isinstance(letter, sp.Indexed):
-            owner = setting.origin[letter.base]
+            owner = setting.origin.get(letter.base, letter.base)
             if isinstance(owner, UndefinedFunction):
                 tables.setdefault(owner, {})[letter.indices] = value
                 witness[owner] = _table(tables[owner])

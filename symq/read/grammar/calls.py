@@ -319,7 +319,7 @@ def _is_call(c: Cursor, found: Name) -> bool:
     if called != bare and not (bare and usual and known.document):
         return called
     likely = text not in known.nearby if called else not bare and (usual or not (is_sum or raised))
-    likely = likely and (called or not found.power)
+    likely = likely and (called or not found.power) and not (bare and not usual and outer[:2] == ["1", "-"])
     is_shifted = len(outer) == 3 and outer[1] in "+-" and outer[2].isdigit() and outer[0] in _INDICES
     likely = likely or (is_shifted and f"{text}({outer[0]})" in known.called and not raised)
     return c.doubt(f"{text}(", likely) if known.document else likely and not bare

@@ -41,7 +41,7 @@ def is_trivial(left: Node, right: Node) -> bool:
     left, right = core(left, right)
     try:
         return left == right or (left.size + right.size < 60 and evaluated(minus(left, right)) == 0)
-    except Unreadable:
+    except (Unreadable, ValueError):  # SymPy will not invert a singular matrix.
         return False
 
 

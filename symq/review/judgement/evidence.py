@@ -46,9 +46,11 @@ class Evidence:
 
     def outweighs(self, excuse: Case) -> bool:
         """Whether the excuse holds by luck: through a special value, or as it makes a whole term vanish."""
-        if self.is_plain_slip and not excuse.doubt and excuse.trust < Trust.PROVES and special_value(excuse):
+        if excuse.doubt or any(p.obligation == "known law" and p.trust == Trust.EXCUSES for p in excuse.used):
+            return False
+        if self.is_plain_slip and excuse.trust < Trust.PROVES and special_value(excuse):
             return True
-        if not self.mends or self.mends[0].score <= WRONG + 2 or excuse.doubt:
+        if not self.mends or self.mends[0].score <= WRONG + 2:
             return False
         kind = self.mends[0].repair.kind
         return kind == "sign" or (kind in TYPING and claims.has_numbers_put_in(excuse))
@@ -72,7 +74,11 @@ def found(tried: list[Case]) -> Evidence | None:
             if best.is_strong:
                 return best
     is_typed = best and best.mends[0].repair.kind in TYPING and is_claimed(best.case)
-    is_plain = best and min(best.mends[0].points.values()) > 0 and "posed" not in best.case.obligation.traits
+    is_plain = (
+        best
+        and min(best.mends[0].points.values(), default=0) > 0
+        and "posed" not in best.case.obligation.traits
+    )
     weak = best if best and is_typed and is_plain and best.mends[0].score >= SUSPECT else None
     failing = [(case, form) for case, form in failing if case.sight[0] is not Look.BLIND]
     for case, form in failing[:2]:

@@ -87,7 +87,14 @@ class _Judge:
         if outcome := unscreened.unseen(nearest, self.seconds / 3):
             return self.unless_a_slip(outcome) if outcome.result.status == Status.SKIPPED else outcome
         if self.obligation.sign in ("=", "\\propto"):
-            return skipped(NAMING) if self.is_naming and not self.is_displayed else self.failing(nearest)
+            is_known = any(
+                c.used and all(p.source is None for p in c.used) and claims.leans(c) for c in nearest
+            )
+            return (
+                self.failing(nearest)
+                if self.is_displayed or is_known or not self.is_naming
+                else skipped(NAMING)
+            )
         found = unscreened.against_inequality(self.search.plain, self.seconds / 3)
         return (
             self.refuted(found)

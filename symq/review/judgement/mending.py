@@ -14,7 +14,7 @@ from symq.review.judgement.claims import core, is_trivial, rests_on
 from symq.review.judgement.repairs import KINDS, Repair, repairs
 from symq.review.judgement.weighing import TYPING, points
 from symq.review.scope.isolating import solved
-from symq.review.scope.rewriting import Premise, Trust, canonical
+from symq.review.scope.rewriting import Addition, Premise, Trust, canonical
 
 _MOST_PARTS, _MOST_WORK = 15_000, 800_000  # in all the sides that are tried, and for the screen
 _SURE = ("twin", *TYPING, "end", "inverse", "stranger")
@@ -40,6 +40,8 @@ def mends(case: Case, is_thorough: bool) -> list[Mend]:
     forms = [(form, form.screen_for(1)) for form in case.forms()]
     found, laws = list[Mend](), _expectations(case)
     variants = sorted(_variants(case, forms[0][0]), key=lambda item: item[1].unlikelihood())
+    if any(isinstance(premise, Addition) for premise in case.used):  # The author may have scaled it, too.
+        variants = [item for item in variants if item[1].kind == "sign" and isinstance(item[0], int)]
     for where, repair in variants[: _MOST_PARTS * (1 + 7 * is_thorough) // claims.size(case)]:
         if found and repair.kind != found[0].repair.kind and repair.kind not in TYPING:
             break

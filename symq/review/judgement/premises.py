@@ -155,7 +155,7 @@ def _longer(case: Case, premises: list[Premise]) -> Iterator[tuple[int, Case]]:
     ]
     has_law = any(premise.value.op == "law" and premise.head.op == "name" for premise in case.used)
     for at, premise in enumerate(premises):
-        is_filed = premise.key in present or premise.obligation == "convention"
+        is_filed = premise.key in present or premise.obligation == "convention" or premise.head in case.sides
         is_again = case.used.count(premise) > 1
         if not is_filed or is_again or (premise.source is not None and premise.source in sources):
             continue

@@ -30,7 +30,8 @@ _SIZES = (8, 16, 30, 60)
 def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
     """What counts for a slip, and against one."""
     kind, traits, is_copy = repair.kind, case.obligation.traits, is_trivial(*mended.sides)
-    is_variant = is_copy and leans(case) and not rests_on(case, *claims.CLAIMS, "stated")
+    is_variant = is_copy and leans(case) and not rests_on(case, *claims.CLAIMS, "stated", "convention")
+    is_variant &= len(case.used) < 2 or not is_claimed(case)
     is_variant &= case.pair[0] not in walk(case.pair[1])  # Such a line gives the name no new value.
     size = min(claims.size(case), 3 * sum(side.size for side in case.pair))
     is_due = rests_on(case, "theorem", "known law") and is_claimed(case) and not mended.lonely
@@ -39,7 +40,7 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
     form = case.form(case.sight[1]) if is_variant else None
     is_scaled = form and form.screen.ratio(form.left, form.right) is not None
     found = {
-        "the text asserts it": _assertion(case, is_copy),
+        "the text asserts it": _assertion(case),
         "it is long": sum(size >= least for least in _SIZES),
         "it is a calculation": 2 * (not is_copy),
         "the next link needs the same repair": 2 * _is_needed_again(case, mended),
@@ -49,17 +50,18 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
         "it may be another case of the same formula": -is_variant * (1 + bool(kind == "sign" or is_scaled)),
         "the property in its sentence may explain it": -6 * ("reasoned" in traits and kind in _EXPLAINED),
         "a letter may have changed since that section": -3 * rests_on(case, "remote"),
-        "a value may have changed": -2 * (claims.has_numbers_put_in(case) and "explained" not in traits),
+        "a value may have changed": -(2 + 2 * ("posed" in traits and "chain" not in traits))
+        * (claims.has_numbers_put_in(case) and "explained" not in traits),
         "its letter may be 0 or 1": -6
         * (kind == "exponent" and not is_due and _may_be_unit(*core(*case.sides))),
     }
     return {reason: value for reason, value in found.items() if value}
 
 
-def _assertion(case: Case, is_copy: bool) -> int:
+def _assertion(case: Case) -> int:
     traits = case.obligation.traits
     if leans(case) and not is_claimed(case):
-        return 0 if rests_on(case, "theorem") else -2 + (not is_copy and not rests_on(case, "consequence"))
+        return 0 if rests_on(case, "theorem") else -2
     if leans(case):
         return 3 + rests_on(case, "theorem", "known law")
     is_between_formulas = all(map(unknowns, case.sides)) or not any(map(unknowns, case.sides))

@@ -12,12 +12,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from symq.read.shapes import Shape, is_zero, shapes_of
+from symq.read.shapes import Shape, shapes_of
 from symq.read.tree import OPERATORS, ZERO, Node, Unreadable, minus, relation, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.scope.equations import Facts, is_attached, is_equation, run_of
 from symq.review.scope.isolating import solved, without_factors
-from symq.review.scope.rewriting import COUNTERS, Premise, Trust
+from symq.review.scope.rewriting import COUNTERS, Addition, Premise, Trust
 from symq.review.steps import Step
 
 _LOOK_BACK = 40
@@ -76,8 +76,12 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
             continue
         trust = trust if step.index == 0 else min(trust, Trust.PROVES)
         conditions = tuple(other.conditions.relations)
-        for part, value in solved_for(step, left, right) or _added(step, left, right):
+        values = solved_for(step, left, right)
+        for part, value in values:
             yield Premise(part, value, (), conditions, trust, "consequence", solves=(left, right)), other
+        has_arrays = any(part.text in _OF_ARRAYS for part in walk(left, right))
+        for value in _added(step, left, right) if has_arrays or not values else ():
+            yield Addition(step.pair[0], value, (), conditions, trust, "consequence"), other
 
 
 def solved_for(step: Step, left: Node, right: Node) -> list[tuple[Node, Node]]:
@@ -100,12 +104,12 @@ def solved_for(step: Step, left: Node, right: Node) -> list[tuple[Node, Node]]:
     return found or (solved_for(step, *factor) if set(factor) != {left, right} else [])
 
 
-def _added(step: Step, left: Node, right: Node) -> list[tuple[Node, Node]]:
-    """A side with the equation added to it or taken from it, which needs no division."""
-    side = step.pair[is_zero(step.pair[0])]
-    if step.index or is_head(side) or is_head(left) or not unknowns(side) & unknowns(minus(left, right)):
+def _added(step: Step, left: Node, right: Node) -> list[Node]:
+    """The left side with the equation added to it or taken from it, which needs no division."""
+    side, is_related = step.pair[0], unknowns(minus(*step.pair)) & unknowns(minus(left, right))
+    if step.index or is_head(side) or is_head(left) or not is_related:
         return []
-    return [(side, Node("add", side, minus(*pair))) for pair in ((left, right), (right, left))]
+    return [Node("add", side, minus(*pair)) for pair in ((left, right), (right, left))]
 
 
 def keeps_sizes(premise: Premise, pair: tuple[Node, Node], shapes: Mapping[Node, Shape]) -> bool:

@@ -30,6 +30,8 @@ Group = tuple[Node, ...]
 def premises(facts: Facts, nodes: Sequence[Node], said: Conditions) -> Iterator[tuple[Premise, None]]:
     """The rules that change some of `nodes`."""
     parts = list(dict.fromkeys(walk(*nodes)))
+    if any(_total(part) != part for part in parts) and facts.text.has_words("tationary|teady.state"):
+        yield Convention.of_rule(_total, "π is a distribution on 0, 1, 2, ...", Trust.PROVES), None
     if not any(map(_groups, parts)):
         return
     is_meant = facts.text.has_words("ensit|robabilit|p[dm]f|ikelihood|osterior|istribution|ntropy|andom var")
@@ -113,6 +115,17 @@ def _margin(node: Node) -> Node:
         head = reindexed(Node("name", family=letter_of(head) + "_" + "#" * len(others)), list(others))
     margin = _density(head, groups[0][:at] + groups[0][at + 1 :], groups[1])
     return joined("mul", [margin if f is moving[0] else f for f in factors])
+
+
+def _total(node: Node) -> Node:
+    """`Σ c π(n)` over all n as c."""
+    if node.op != "sum" or node.args[2:] != (ZERO, INFINITY):
+        return node
+    n, factors = node.args[1], operands(node.args[0], "mul")
+    moving = [f for f in factors if mentions(f, n)]
+    weights = (Node("call", name("pi"), n), Node("name", n, family="pi_#"))
+    is_total = len(moving) == 1 and moving[0] in weights
+    return joined("mul", [f for f in factors if f not in moving] or [ONE]) if is_total else node
 
 
 def _signed(said: Conditions) -> set[str]:

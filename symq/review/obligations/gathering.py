@@ -106,6 +106,7 @@ class Gatherer:
         readings = tuple(_readings(step))
         offered += link.premises(here, self.facts, [*wanted, *(x for _, *pair in readings for x in pair)])
         nodes = [*wanted, *(premise.value for premise, _ in offered)]
+        offered += link.open_sums(here, self.facts, nodes)
         said = self.kinds.at(step, nodes)
         offered = [item for item in offered if _suits(item[0], step.pair, said)]
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()

@@ -98,7 +98,7 @@ def premises(
                 if any(inner in said.shapes or is_capital(inner) for inner in walk(*part.parts[1:]))
             ]
         is_bare = value.op != "div" and head.op == "statistic" and not any(p.text == "E" for p in parts)
-        if uses and not is_bare:
+        if uses and not is_bare and (is_meant or letter_of(head) != "f"):  # An f is seldom a mass function.
             has_statistic |= value.op == "statistic"
             yield premise, None
     for part in parts:

@@ -11,12 +11,12 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
-from symq.read.tree import Node, Unreadable, unknowns
+from symq.read.tree import Node, Unreadable, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.obligations import restatement
 from symq.review.prose import CUES
 from symq.review.scope.equations import Fact, Facts, is_definition
-from symq.review.scope.rewriting import COUNTERS, Premise, Trust, key, parts_by_key
+from symq.review.scope.rewriting import COUNTERS, Premise, Trust, canonical, key, parts_by_key
 from symq.review.steps import Step
 
 _MOST, _DEPTH, _NEAR = 30, 5, 10
@@ -54,6 +54,23 @@ def premises(step: Step, facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[
                     nodes += [fact.premise.value] * (trust > Trust.EXCUSES or not depth)
                     offered = _offered(fact, trust, step, facts)
                     yield from ((each, fact.step) for each in (offered, *_unrolled(offered, parts, depth)))
+
+
+def open_sums(step: Step, facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple[Premise, Step]]:
+    r"""A `\sum_j y_j` has the value that the text has just given to `y_1 + \dots + y_k`."""
+    sums = [
+        p for p in dict.fromkeys(walk(*nodes)) if (p.op, p.text) == ("over", "sum") and not p.args[2].text
+    ]
+    for other in facts.steps[max(0, step.number - _NEAR) : step.number] if sums else ():
+        for fact in facts.stated_by(other):
+            head, trust = fact.premise.head, facts.trust(other, step)
+            if head.op == "sum" and head.args[2].op == "number" and trust == Trust.PROVES:
+                same = (
+                    p
+                    for p in sums
+                    if canonical(head.with_parts([*p.args[:2], *head.args[2:]])) == canonical(head)
+                )
+                yield from ((replace(fact.premise, head=part), other) for part in same)
 
 
 def _unrolled(premise: Premise, parts: list[Node], depth: int) -> Iterator[Premise]:

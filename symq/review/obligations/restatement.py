@@ -43,6 +43,7 @@ def binds(fact: Fact, step: Step, facts: Facts, is_latest: bool) -> bool:
     turns = CUES["turns"].search(facts.text.between(other.setting, step.setting)) or CUES["turns"].search(
         step.setting.after
     )
+    turns = turns or CUES["sets apart"].match(step.setting.before)
     is_case = other.position == step.position and (step.chain.ranges or other.chain.ranges)
     return is_latest and is_here and is_near and not turns and not is_case
 

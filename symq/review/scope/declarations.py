@@ -128,7 +128,9 @@ class Kinds:
                     for block in other.setting.blocks
                 )
                 is_renewed = self._defined.get((step.setting.part, subject), step.number + 1) <= step.number
-                is_stale = has_ended and bool(said.laws or said.said("independent") or is_renewed)
+                is_stale = has_ended and bool(
+                    said.laws or said.said("independent", "iid", "same law") or is_renewed
+                )
                 if (
                     is_open(other, step)
                     and not is_stale

@@ -239,6 +239,14 @@ class Convention(Premise):
         return rewrite(node, self.change) if self.change else node
 
 
+@dataclass(frozen=True)
+class Addition(Premise):
+    """An equation that is added to one whole side, its `head`."""
+
+    def _rewritten(self, node: Node) -> Node:
+        return self.value if node == self.head else node
+
+
 def _givens(node: Node) -> Iterator[Node]:
     return (given for part in walk(node) if part.op == "given" for given in part.args[1:])
 
