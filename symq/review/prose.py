@@ -79,7 +79,8 @@ CUES = {
         r"|dropping|omitting|rounded|rounding"
     ),
     "denies": _words(
-        r"wrong|incorrect|false|mistake|erroneous|fallac|tempt|na[iï]ve"
+        r"wrong(?! (amount|number|order|time|server|queue|class|state)\b)"
+        r"|incorrect|false|mistake|erroneous|fallac|tempt|na[iï]ve"
         r"|not (true|correct|valid|hold|the case)"
         r"|contradict|absurd|impossible|misprint|typo|errat|flaw|common error|(spot|find) the error"
         r"|(never|not) (write|conclude|claim|follow)|(?<!\ue003 )fails\b"

@@ -70,6 +70,11 @@ PAIRS = {
         "+",
     ),
     "shared formula": (r"Recall that $\mathrm{Var}(X) = E[X^2] #-# E[X]^2$.", "+"),
+    "moments in words": (
+        r"Let $X$ be a lifetime with mean $m$ and variance $s^2$."
+        r" \[ v = \frac{E[X^2]}{2 E[X]} = \frac{s^2 #+# m^2}{2m} \]",
+        "-",
+    ),
     "events": (r"\[ v = P(A \cup B) = P(A) + P(B) #-# P(A \cap B) \]", "+"),
     "complement": (r"\[ v = P(A \cap B) + P(A \cap B^c) + P(A^c) = #1# \]", "2"),
     "order of summation": (
@@ -143,6 +148,12 @@ def test_the_argument_is_followed_and_its_slip_is_caught(verify, kind):
         r"\[ v = \frac{\lim_{t \to 0} t f(t)}{\lim_{t \to 0} t g(t)}"
         r" = \frac{\lim_{t \to 0} f(t)}{\lim_{t \to 0} g(t)} \]",
         r"\[ v = \sum_{i=1}^n P(B \cap \bigcup_{j=1}^i A_j) = n P(B \cap \bigcup_{j=1}^i A_j) \]",
+        r"Let $N$ be a count and the service have mean $b$. \[ v = 2 E[N] = 2 b \]",
+        r"Given $L$, the count $N$ is Poisson with mean $L$. \[ v = 2 E[N] = 2 L \]",
+        r"The logarithm of $X$ has mean $m$. \[ v = 2 E[X] = 2 m \]",
+        r"Let $X$ be log-normal with mean $m$. \[ v = 2 E[X] = 2 m \]",
+        r"Let $X$ have mean $m$ given $Y$. \[ v = 2 E[X] = 2 m \]",
+        r"Let $X$ have mean $m$ and standard deviation $s$. \[ v = 2 \mathrm{Var}(X) = 2 s \]",
         r"\[ v = |\rho| + 1 = \rho + 1 \]",
         r"\[ v = |\lambda| + 1 = \lambda + 1 \]",
         r"\[ u(c) = p(c). \] \[ v = u(K) + 1 = p(K) + 1 \]",

@@ -14,6 +14,7 @@ from symq.read.indices import reindexed
 from symq.read.tree import DOTS, INFINITY, OPERATORS, Node, has, name, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.prose import CUES, INLINE, Text
+from symq.review.scope import moments
 from symq.review.scope.isolating import solved
 from symq.review.scope.rewriting import Premise, Trust, key
 from symq.review.steps import Step
@@ -79,6 +80,9 @@ class Facts:
         self._reached: dict[Step, list[Step]] = {}
         self._stated: list[list[Fact]] = []
         self._cited: dict[Step, list[Step]] = {}
+        in_words: dict[Step, list[Premise]] = defaultdict(list)
+        for step, premise in moments.stated(steps, text):
+            in_words[step].append(premise)
         for step in steps:
             for label in dict.fromkeys(filter(None, step.names)) if step.formula.is_display else ():
                 self._named[label].append(step)
@@ -90,7 +94,9 @@ class Facts:
                 if step.sign
                 else True
             )
-            self._stated.append([Fact(premise, step, is_last) for premise in _stated(step)])
+            self._stated.append(
+                [Fact(premise, step, is_last) for premise in (*_stated(step), *in_words[step])]
+            )
             for fact in self._stated[-1]:
                 self._filed[fact.premise.key].append(fact)
             own = (

@@ -1,0 +1,48 @@
+"""The moments that words give: "X has mean $m$ and variance $v$"."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from symq.read.letter_kinds import is_general
+from symq.read.shapes import is_capital
+from symq.read.tree import ZERO, Node, has, number
+from symq.review.prose import INLINE, STOP, Text
+from symq.review.scope.rewriting import Premise
+from symq.review.steps import Step
+
+_MARK = rf"{INLINE}(\d+){STOP}"
+_WORD = r"(?!(?:and|or|of|in|to|for|if|where|whose|given|conditional\w*|log\S*)\b)[\w.-]+,?\s+"
+_SAID = re.compile(
+    rf"(?<!\bof )(?<!\bgiven ){_MARK},?\s+(?:{_WORD}){{0,7}}?(?:with|has|have|having)\s+"
+    r"(?:common\s+|finite\s+)?"
+    rf"(?:(?:mean|expectation)\s+(?:{_MARK}|zero)|zero\s+mean)(?:,?\s+and\s+(?:finite\s+)?variance\s+{_MARK})?"
+    r"(?!\s+(?:given|conditional|if|when|under)\b)"
+)
+
+
+def stated(steps: Sequence[Step], text: Text) -> Iterator[tuple[Step, Premise]]:
+    """The mean, the variance and the second moment, each with the last formula that it takes."""
+    firsts = {step.position: step for step in reversed(steps)}
+    for match in _SAID.finditer(text.words) if text.has_words("mean|expectation") else ():
+        x, mean, variance = (_alone(firsts, place) for place in match.groups())
+        mean = mean if match[2] else ZERO
+        if x is None or mean is None or x.op != "name" or not (is_capital(x) or is_general(x)):
+            continue
+        step = firsts[int(match[3] or match[2] or match[1])]
+        if re.search(r"(?i)\b(given|conditional\w*|if|when)\b", step.setting.before):
+            continue
+        moments = {Node("statistic", x, text="E"): mean}
+        if variance:
+            second = Node("statistic", Node("pow", x, number(2)), text="E")
+            moments[Node("statistic", x, text="Var")] = variance
+            moments[second] = Node("add", variance, Node("pow", mean, number(2)))
+        yield from ((step, Premise.of(head, value)) for head, value in moments.items())
+
+
+def _alone(firsts: Mapping[int, Step], place: str | None) -> Node | None:
+    """The first side of a formula, if it is one value."""
+    step = firsts.get(int(place)) if place else None
+    node = step.sides[0].node if step and step.sides and step.sign in ("", "=", ">", "<") else None
+    return None if node is None or has(node, "vague", "statistic") else node
