@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import is_
 from typing import Any
 
 from symq.errors import InputError
@@ -59,8 +60,12 @@ class Node:
 
     def __init__(self, op: str, *args: Node, text: str = "", family: str = "") -> None:
         self.op, self.args, self.text, self.family = op, args, text, family
-        self.size: int = 1 if op in ("name", "opaque") else 1 + sum([arg.size for arg in args])
-        self.depth: int = 1 + max([arg.depth for arg in args]) if args else 1
+        size = depth = 0
+        for arg in args:
+            size += arg.size
+            depth = arg.depth if arg.depth > depth else depth
+        self.size: int = 1 if op in ("name", "opaque") else 1 + size
+        self.depth: int = 1 + depth
         if self.depth > _DEEPEST:
             raise Unreadable("the formula is nested too deeply")
         # The subexpressions. The indices of a name and the inside of an opaque term are not among them.
@@ -88,7 +93,7 @@ class Node:
 
     def with_parts(self, parts: Sequence[Node]) -> Node:
         """This node with other subexpressions."""
-        if all(new is old for new, old in zip(parts, self.parts, strict=True)):
+        if len(parts) == len(self.parts) and all(map(is_, parts, self.parts)):
             return self
         return Node(self.op, *self.args[: self.op == "call"], *parts, text=self.text)
 
@@ -142,7 +147,8 @@ def walk(*nodes: Node) -> Iterator[Node]:
     while stack:
         node = stack.pop()
         yield node
-        stack.extend(reversed(node.parts))
+        if node.parts:
+            stack += node.parts[::-1]
 
 
 def has(node: Node, *ops: str) -> bool:

@@ -93,6 +93,8 @@ def _evaluated(node: Node) -> Node:
 
 def primitive_variable(sides: Pair) -> Node | None:
     """The variable of indefinite integrals that are worked out, and not taken over its whole range."""
+    if not any(has(side, "antiderivative") for side in sides):
+        return None
     variables = {part.args[1] for part in walk(*sides) if part.op == "antiderivative"}
     if len(variables) != 1 or has(sides[0], "opaque") or has(sides[1], "opaque"):
         return None
