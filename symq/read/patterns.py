@@ -48,6 +48,9 @@ def without_dots(node: Node, value: Value) -> Node:
         op = "sum" if part.op == "add" else "product"
         if op == "sum" and (found := _with_stray_sign(before, items[places[0]], after, value)):
             return found
+        signs = [item.op == "neg" for item in (*before[-2:], items[places[0]])]
+        if op == "sum" and signs in ([False, False, True], [True, True, False]):
+            return part  # The sign before the dots breaks the pattern.
         for skipped in range(len(before)):
             for kept in range(len(after), bool(after) - 1, -1):
                 if found := _only(op, before[skipped:], after[:kept], value, whole=not skipped):

@@ -196,6 +196,16 @@ def test_an_inverse_function_of_a_fraction_is_no_product(verify):
     assert (result.status, "any function" in result.reading) == ("proved", True)
 
 
+def test_a_naming_is_not_proved_by_its_own_inverse(verify):
+    results = verify(r"\[ Y = g(X) = c X \] with the inverse \[ X = g^{-1}(Y) = Y/c. \]")
+    assert not any(result.status.holds for result in results[:2])
+
+
+def test_a_letter_in_an_event_is_no_matrix(verify):
+    result = verify(r"Take the matrix $X$. \[ v = 2 P(X = C - 1) = P(X = C - 1) + P(X + 1 = C) \]")[-1]
+    assert result.status == "proved" and "matri" not in result.reading
+
+
 def test_a_verdict_rests_on_no_line_that_it_does_not_need(verify):
     text = "\\[ y = x b + e \\]\n" + r"\[ v = \frac{d}{db} (y^2 + 2 b y) = \frac{d}{db} (y (y + 2b)) \]"
     assert (verify(text)[-1].status, verify(text)[-1].rests_on) == ("proved", ())

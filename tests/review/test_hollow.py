@@ -28,6 +28,9 @@ FALSE = {
     "a sign before dots": r"\[ v = a_1 - \dots + a_n = \sum_{i=1}^n a_i \]",
     "a law from another section": r"Let $S_1$ and $S_2$ be iid. \section{Next} \[ v = E[S_1] = E[S_2] \]",
     "part of a stationary law": r"For the stationary law, \[ v = \sum_{n=1}^\infty \pi_n a = a \]",
+    "a sign that breaks a pattern": r"\[ v = 1 + q + q^2 - \dots = 1/(1-q) \]",
+    "part of a sum": r"As $\sum_{j=2}^k y_j = n$, \[ v = 2 \sum_j y_j = 2 n \]",
+    "one of two roots": r"Let $x$ be real, and \[ x^2 = y^2. \] Hence \[ x = y. \]",
     "a false premise": r"\begin{align} 2 \cdot 3 &= 5 \\ 2 \cdot 4 &= 7 \end{align}",
     "a mass for a density": r"$X$ has a density, $N$ a mass function. \[ v = f_X(x) = P(X = x) \]",
 }

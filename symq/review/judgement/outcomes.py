@@ -76,7 +76,8 @@ def answered(answer: Answer) -> Outcome:
     sentences += [premise.words for premise in case.used if premise.words]
     sentences += [f"it is read as {tex(case.pair[0])} against {tex(case.pair[1])}"] * bool(case.doubt)
     if case.equation:
-        sentences.append(f"it is put into {tex(relation('=', case.equation.head, case.equation.value))}")
+        equation = tex(relation("=", case.equation.head, case.equation.value))
+        sentences.append(f"it is put into {equation}, which may have other solutions")
     sentences += [_MODES[form.mode]] if form.mode in _MODES else []
     result = Result(
         "",

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from symq.read.chains import EQUALITIES
 from symq.read.grammar.conditions import Conditions
-from symq.read.shapes import letter_of
+from symq.read.shapes import constant_array, letter_of
 from symq.read.tree import ONE, OPERATORS, Node, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.obligations import (
@@ -108,6 +108,9 @@ class Gatherer:
         nodes = [*wanted, *(premise.value for premise, _ in offered)]
         offered += link.open_sums(here, self.facts, nodes)
         said = self.kinds.at(step, nodes)
+        for premise, _ in offered:
+            if constant_array(premise.value) == "identity" and premise.head in said.shapes:
+                said.shapes.setdefault(premise.value, said.shapes[premise.head])
         offered = [item for item in offered if _suits(item[0], step.pair, said)]
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
         offered += [*densities.premises(self.facts, nodes, said), *events.premises(step.pair)]
@@ -158,10 +161,15 @@ class Gatherer:
 
 
 def _suits(premise: Premise, pair: tuple[Node, Node], said: Conditions) -> bool:
-    """A model such as `y = a x + noise` does not make the data y a function of a."""
+    """A model such as `y = a x + noise` does not make the data y a function of a. A letter that may be
+    negative is not the positive root.
+    """
     moving = {part.args[1] for part in walk(*pair) if part.op == "derivative"}
     is_model = premise.value.op == "add" and not set(premise.value.args).isdisjoint(said.said("random"))
     if is_model and premise.head.op == "name" and moving & unknowns(premise.value):
+        return False
+    is_root = premise.value.op == "pow" and premise.value.args[1].op == "div"
+    if is_root and premise.head in said.said("signed"):
         return False
     return consequence.keeps_sizes(premise, pair, said.shapes)
 

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
-from symq.read.tree import Node, Unreadable, unknowns, walk
+from symq.read.tree import ONE, ZERO, Node, Unreadable, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.obligations import restatement
 from symq.review.prose import CUES
@@ -64,7 +64,7 @@ def open_sums(step: Step, facts: Facts, nodes: Sequence[Node]) -> Iterator[tuple
     for other in facts.steps[max(0, step.number - _NEAR) : step.number] if sums else ():
         for fact in facts.stated_by(other):
             head, trust = fact.premise.head, facts.trust(other, step)
-            if head.op == "sum" and head.args[2].op == "number" and trust == Trust.PROVES:
+            if head.op == "sum" and head.args[2] in (ZERO, ONE) and trust == Trust.PROVES:
                 same = (
                     p
                     for p in sums

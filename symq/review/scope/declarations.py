@@ -144,7 +144,13 @@ class Kinds:
         ]
         if means := [x for x in means if x not in found.said("scalar")]:
             found.declare("random", means)
-        for scalar in found.said("scalar"):
+        events = [part.args[0] for part in walk(*nodes) if (part.op, part.text) == ("statistic", "P")]
+        compared = [x for part in events if part.op == "relation" for x in part.args if x in found.shapes]
+        numbers = [x for x in compared if ONE not in found.shapes[x]]  # A letter is used anew.
+        found.traits = [
+            (word, xs) for word, xs in found.traits if word != "matrix" or not set(xs) & {*numbers}
+        ]
+        for scalar in (*found.said("scalar"), *numbers):
             found.shapes.pop(scalar, None)
         found.add(step.declared.conditions)
         found.relations = []

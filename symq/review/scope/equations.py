@@ -217,6 +217,7 @@ class Facts:
             is_new = (
                 is_equation(other) and step.sides[0].node and key(other.pair[0]) != key(step.sides[0].node)
             )
+            is_new = is_new and step.sides[0].node not in [*walk(other.pair[1])]  # That would be its inverse.
             if follows and is_new and is_attached(other) and not is_attached(step):
                 return Trust.PROVES
             explains = (
