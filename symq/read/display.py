@@ -69,7 +69,7 @@ class _Display:
                 return re.sub(r" (?=[^\w\s+-]|$)", "", text) if self.tex else text
             case "add":
                 terms = [self.text(arg) if arg.op == "neg" else self.inner(arg, _PRODUCT) for arg in args]
-                return terms[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in terms[1:])
+                return terms[0] + "".join(f" - {t[1:]}" if t[:1] == "-" else f" + {t}" for t in terms[1:])
             case "neg":
                 return "-" + self.inner(args[0], _PRODUCT)
             case "mul":

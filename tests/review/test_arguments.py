@@ -206,6 +206,11 @@ def test_a_letter_in_an_event_is_no_matrix(verify):
     assert result.status == "proved" and "matri" not in result.reading
 
 
+def test_an_indicator_of_a_sum_of_open_indices_is_read(verify):
+    result = verify(r"\[ v = \sum_i \sum_j 2 p_i 1\{i + j = z\} = 2 \sum_i \sum_j p_i 1\{i + j = z\} \]")[-1]
+    assert result.status == "proved"
+
+
 def test_a_verdict_rests_on_no_line_that_it_does_not_need(verify):
     text = "\\[ y = x b + e \\]\n" + r"\[ v = \frac{d}{db} (y^2 + 2 b y) = \frac{d}{db} (y (y + 2b)) \]"
     assert (verify(text)[-1].status, verify(text)[-1].rests_on) == ("proved", ())
@@ -267,6 +272,8 @@ def test_an_announcement_is_not_proved_by_a_chain_that_rests_on_it(verify):
         r"\[ 3 + r = \frac{9}{6-2r} + \frac{21}{14-2r} \] less $r = 0$ reduces to \[ r^2 - 7r + 6 = 0 \]",
         r"\[ E[R] = (n-2) s^2. \] For a line through the origin: \[ E[R] = (n-1) s^2. \]",
         r"\[ l(a) = n \log a + (a-1) T. \] In (b), \[ l(a) = n \log a - (a+1) T. \]",
+        r"\[ \lim_{t \to \infty} P(S_t = B_t) = 1 \] and \[ c = a \] but when a = b,"
+        r" \[ w = \lim_{t \to \infty} P(S_t = B_t) = \frac12 \]",
         r"In minutes, \[ W = \frac{1}{12 - 10} = 30 \]",
         r"\[ v = f(x - y) w + f(y - x) w = 2 f(x-y) w \]",
         r"\[ x = \frac{-b + \sqrt{b^2-4ac}}{2a} \quad \text{or} \quad x = \frac{-b - \sqrt{b^2-4ac}}{2a} \]",

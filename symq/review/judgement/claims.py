@@ -107,5 +107,5 @@ def is_constraint(premise: Premise) -> bool:
 
 def has_numbers_put_in(case: Case) -> bool:
     """An author changes a value from one example or range to the next without a word."""
-    stated = [premise for premise in case.used if premise.source is not None and is_head(premise.head)]
+    stated = [p for p in case.used if p.source is not None and (is_head(p.head) or p.obligation == "special")]
     return any(not unknowns(premise.value) and not premise.solves for premise in stated)
