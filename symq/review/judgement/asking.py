@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -248,11 +249,11 @@ def refutation(case: Case, seconds: float) -> Answer | None:
         or form.right.has(sp.Indexed, sp.MatrixExpr)
         or form.letters.random
     )
-    point = form.screen.against(form.left, form.right, form.sign)
-    answer = _at_a_point(form, point, seconds) if is_heavy and not is_data else None
+    point = partial(form.screen.against, form.left, form.right, form.sign)
+    answer = _at_a_point(form, point(), seconds) if is_heavy and not is_data else None
     answer = answer or ask(form, form.left, form.right, seconds)
     if answer.verdict.status == Status.UNDECIDED and (is_data or not is_heavy):
-        answer = _at_a_point(form, point, seconds) or answer
+        answer = _at_a_point(form, point(), seconds) or answer
     return answer
 
 

@@ -25,7 +25,6 @@ from symq.review.judgement.asking import Answer, ask, confirmation, divergence, 
 from symq.review.judgement.cases import Case
 from symq.review.judgement.demands import demanded
 from symq.review.judgement.evidence import Evidence
-from symq.review.judgement.hollow import special_value
 from symq.review.judgement.misgivings import misgiving
 from symq.review.judgement.outcomes import (
     NAMING,
@@ -216,9 +215,9 @@ class _Judge:
         stated = self.search.holding(Trust.HINTS) if has_stated else None
         found = evidence.found(self.search.tried) if not self.obligation.caution else None
         found = found if found and (found.is_strong or self.is_displayed) else None
-        if (special := self.search.special) and (value := special_value(special)):
-            if not (found and value.head.op == "name" and found.is_plain_slip):
-                return skipped("it holds at the value that line {0} gives", CHECK, value.source)
+        special = self.search.special
+        if special and not (found and special.head.op == "name" and found.is_plain_slip):
+            return skipped("it holds at the value that line {0} gives", CHECK, special.source)
         if (found or (self.is_displayed and not self.is_naming)) and (excused := self.excused()):
             if not (found and found.outweighs(excused)):
                 return self.needs(excused)

@@ -35,7 +35,7 @@ class Search:
     def __init__(self, obligation: Obligation, earlier: Search | None = None) -> None:
         self.obligation = obligation
         self.tried: list[Case] = []
-        self.special: Case | None = None  # one that holds, but only at a special value
+        self.special: Premise | None = None  # a special value, at which alone some case holds
         self._seen: set[object] = set(earlier._seen if earlier else ())
         self.plain = self._start((obligation.left, obligation.right))
 
@@ -87,9 +87,9 @@ class Search:
             for case in self._from(start, least, tries):
                 if case.holds and not is_idle(case):
                     case = _smallest(case, start)
-                    if least < Trust.PROVES or not special_value(case):
+                    if least < Trust.PROVES or not (value := special_value(case)):
                         return case
-                    self.special = self.special or case
+                    self.special = self.special or value
                     self.tried.pop()
         return None
 
