@@ -150,6 +150,7 @@ def test_the_argument_is_followed_and_its_slip_is_caught(verify, kind):
         r"\[ v = \sum_{i=1}^n P(B \cap \bigcup_{j=1}^i A_j) = n P(B \cap \bigcup_{j=1}^i A_j) \]",
         r"Let $N$ be a count and the service have mean $b$. \[ v = 2 E[N] = 2 b \]",
         r"Given $L$, the count $N$ is Poisson with mean $L$. \[ v = 2 E[N] = 2 L \]",
+        r"Let $X$ have mean $m$ and variance $s$ given $Y$. \[ v = 2 E[X] = 2 m \]",
         r"The logarithm of $X$ has mean $m$. \[ v = 2 E[X] = 2 m \]",
         r"Let $X$ be log-normal with mean $m$. \[ v = 2 E[X] = 2 m \]",
         r"Let $X$ have mean $m$ given $Y$. \[ v = 2 E[X] = 2 m \]",

@@ -17,7 +17,7 @@ _WORD = r"(?!(?:and|or|of|in|to|for|if|where|whose|given|conditional\w*|log\S*)\
 _SAID = re.compile(
     rf"(?<!\bof )(?<!\bgiven ){_MARK},?\s+(?:{_WORD}){{0,7}}?(?:with|has|have|having)\s+"
     r"(?:common\s+|finite\s+)?"
-    rf"(?:(?:mean|expectation)\s+(?:{_MARK}|zero)|zero\s+mean)(?:,?\s+and\s+(?:finite\s+)?variance\s+{_MARK})?"
+    rf"(?:(?:mean|expectation)\s+(?:{_MARK}|zero)|zero\s+mean)(?:,?\s+and\s+(?:finite\s+)?variance\s+{_MARK})?+"
     r"(?!\s+(?:given|conditional|if|when|under)\b)"
 )
 
