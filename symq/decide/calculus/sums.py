@@ -1,6 +1,6 @@
 """Sums and products in closed form, and the order in which the methods of `summation/` are tried.
 
-A summand with cases is cut where they change, and one with a floor or a remainder is split into residue
+A term with cases is cut where they change, and a summand with a floor or a remainder is split into residue
 classes. Then the whole summand is tried, and then its terms one by one.
 
 >>> k, n = sp.Symbol("k", integer=True), sp.Symbol("n", integer=True, nonnegative=True)
@@ -140,12 +140,20 @@ def _in_pieces(
         return sp.S.Zero
     if (value := settled(part, k, inside)) is not None:
         return summation(term.xreplace({part: value}), k, low, high, domain, trail)
+    return sp.Add(*(_piece(term, k, a, b, domain, trail) for a, b in _halves(part, k, low, high, domain)))
+
+
+def _halves(
+    part: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain
+) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
+    """The range, cut at a point where a case of `part` changes."""
+    inside = over(k, low, high, domain)
     points = [sp.floor(point) for point in break_points(part, k, inside)]
     for last in (point + shift for point in points for shift in (-1, 0)):
         ranges = (low, last), (last + 1, high)
         is_inside = not inside.shows(k, "<=", last) and not inside.shows(k, ">", last)
         if is_inside and all(is_upward(a, b, domain) for a, b in ranges):
-            return sp.Add(*(_piece(term, k, a, b, domain, trail) for a, b in ranges))
+            return ranges
     raise Unknown
 
 
@@ -255,6 +263,11 @@ def product(
         return limit(product(factor, k, low, low + n - 1, fixed, trail), n, high, "-", fixed, trail)
     if high.is_infinite or low.is_infinite or not is_upward(low, high, domain):
         raise Unknown
+    if (case := innermost_cases(factor, k)) is not None:
+        if (chosen := settled(case, k, over(k, low, high, domain))) is not None:
+            return product(factor.xreplace({case: chosen}), k, low, high, domain, trail)
+        halves = _halves(case, k, low, high, domain)
+        return sp.Mul(*(product(factor, k, *ends, domain, trail) for ends in halves))
     count, value = high - low + 1, sp.S.One
     for part in sp.Mul.make_args(sp.factor(factor) if factor.is_rational_function(k) else factor):
         base, power = part.as_base_exp()
