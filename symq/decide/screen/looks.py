@@ -105,6 +105,7 @@ class Screen:
         if (
             a is None
             or b is None
+            or not (a.size and b.size)
             or object in (a.dtype, b.dtype)
             or (a.shape != b.shape and 1 not in (a.shape[1], b.shape[1]))
         ):

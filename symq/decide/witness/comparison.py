@@ -184,7 +184,8 @@ def roughly_equal(statement: sp.Eq, point: Point) -> bool:
 
 
 def _divides_by_zero(expr: sp.Expr, values: Point) -> bool:
-    return any(put_in(divisor, values) == 0 for divisor in divisors(expr))
+    possible = (d for d in divisors(expr) if not isinstance(d, sp.gamma | sp.factorial))  # never 0
+    return any(put_in(divisor, values) == 0 for divisor in possible)
 
 
 def _vanishes(term: sp.Expr, values: Point) -> bool:
