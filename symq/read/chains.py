@@ -69,6 +69,16 @@ class Chain:
                 self.rows.append(row)
                 self.sides.append([])
 
+    def bridge(self) -> None:
+        """`a = ... = b` is one step, whose working is left out; but `a_1 = ... = a_n` is a list."""
+        for at in range(len(self.signs) - 1, 0, -1):
+            before, dots, after = self.sides[at - 1 : at + 2]
+            is_list = bool(before and after) and before[0].text == after[0].text and len(before + after) < 16
+            are_equal = self.signs[at - 1].text in EQUALITIES and self.signs[at].text == "="
+            if [token.text for token in dots] == ["\\dots"] and are_equal and not is_list:
+                self.signs[at] = self.signs[at]._replace(text="=*")
+                del self.sides[at], self.signs[at - 1], self.rows[at - 1]
+
 
 @dataclass
 class Layout:
@@ -128,6 +138,7 @@ def lay_out(formula: Formula) -> Layout:
         builder.row(row, index)
     last = next((chain for chain in reversed(layout.chains) if not chain.aside), None)
     for chain in layout.chains:
+        chain.bridge()
         chain.cited = {at: cited[sign] for at, sign in enumerate(chain.signs) if sign in cited}
         chain.conditions = chain.conditions or (last.conditions if last else [])
         if _runs_into_condition(layout, chain):
@@ -254,7 +265,8 @@ class _Builder:
         for at, cell in enumerate(cells):
             after_left_side = at > 0 and bool(cell and cells[at - 1]) and _is_relation(cell[0])
             starts_anew = at > 0 and bool(cell) and not _is_open(cell[0]) and _is_whole(groups[-1])
-            goes_on = after_left_side or (at % width > 0 and not starts_anew)
+            is_awaited = at > 0 and bool(cells[at - 1]) and _is_open(cells[at - 1][-1])
+            goes_on = after_left_side or is_awaited or (at % width > 0 and not starts_anew)
             if goes_on and groups:
                 groups[-1].append(cell)
             else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from symq.read.shapes import constant_array, is_capital, letter_of
@@ -120,6 +120,13 @@ def random_letters(
     return frozenset(family(part) if part.family or part.op == "call" else part for part in found - calls)
 
 
+def outside_means(node: Node) -> Iterator[Node]:
+    """The parts that are inside no expectation or the like."""
+    yield node
+    for part in node.parts if node.op != "statistic" else ():
+        yield from outside_means(part)
+
+
 def approach_of(nodes: Sequence[Node]) -> tuple[Node, Node] | None:
     """Where order terms are taken if nothing says so: a count grows, and anything else tends to 0."""
     orders = [part for part in walk(*nodes) if part.op == "order"]
@@ -148,8 +155,13 @@ def described(letters: Letters, nodes: Sequence[Node], show: Callable[[Node], st
     """How the letters of these formulas are taken, as sentences such as "x and y are real"."""
     groups: dict[tuple[str, str], list[str]] = {}
     free = {x for node in nodes for x in unknowns(node)}
+    free -= {part.args[2] for part in walk(*nodes) if part.op == "over"}
+    fixed = [x for node in nodes for x in outside_means(node)]
+    inside = random_letters(nodes, (), fixed) if letters.inert else frozenset()
     for part in dict.fromkeys(walk(*nodes)):
         if (part in free or part.op == "call") and (words := _description(letters, part, show)):
+            if words[0] in ("positive", "real") and (part in inside or family(part) in inside):
+                words = f"a {words[0]} random variable", f"{words[0]} random variables"
             text = show(part.args[0] if part.op == "call" else part)
             groups[words] = sorted({*groups.get(words, []), text})
     found = [

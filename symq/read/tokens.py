@@ -33,6 +33,7 @@ _PIECE = re.compile(r"(\s*)(\\[A-Za-z@]+|\\.|\S)", re.S)
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "0123456789+-n", strict=True))
 _SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₙ", "0123456789ijkn", strict=True))
 _REPEATED = {"\\iint": 2, "\\iiint": 3}
+_AS_OPERATORS = {"\\Sigma": "\\sum", "\\Pi": "\\prod"}
 _PAIRS = {"<=": "<=", ">=": ">=", ":=": ":=", "=:": "=:", "==": "=", "\\not=": "!=", "\\not\\in": "\\notin"}
 _TYPED_PAIRS = {"**": "^", "->": "\\to", "=>": "\\implies", "<>": "!=", "&&": "and", "..": ".."}
 _DEFINING = re.compile(r"[\W]*(def\w*|df|triangle|Delta)\W*$", re.I)
@@ -119,7 +120,22 @@ def tidy(tokens: Sequence[Token], split: Callable[[str], list[str]] | None = Non
             out[-3:] = [out[-2]._replace(gap=out[-3].gap, span=(out[-3].span[0], at))]
         start = at if found else start
         gap = not found and (gap or token.gap or len(token.text) == 2 or token.text == "~")
-    return _with_cases(out)
+    return _with_cases(_without_inner_braces(out))
+
+
+def _without_inner_braces(tokens: list[Token]) -> list[Token]:
+    """`({a, b})`, as macros write it, is `(a, b)`."""
+    opened: list[int] = []
+    idle: set[int] = set()
+    for at, token in enumerate(tokens):
+        if token.text == "{":
+            opened.append(at)
+        elif token.text in ("\\over", "\\choose") and opened:
+            opened[-1] = 0
+        elif token.text == "}" and opened and (start := opened.pop()) and at + 1 < len(tokens):
+            if (tokens[start - 1].text, tokens[at + 1].text) in (("(", ")"), ("[", "]")):
+                idle |= {start, at}
+    return [token for at, token in enumerate(tokens) if at not in idle]
 
 
 def _with_cases(tokens: list[Token]) -> list[Token]:
@@ -151,7 +167,7 @@ def plain_characters(tokens: Sequence[Token]) -> list[Token]:
     """Unicode scripts as `^{..}` and `_{..}`, italics as letters, `{\\rm d}` as `{\\mathrm{d}}`."""
     out: list[Token] = []
     previous = None
-    for token in _without_switches(tokens):
+    for token in _without_switches(_with_conditions_outside(tokens)):
         text = token.text
         table = _SUPERSCRIPTS if text in _SUPERSCRIPTS else _SUBSCRIPTS if text in _SUBSCRIPTS else None
         if text.isascii():
@@ -166,6 +182,20 @@ def plain_characters(tokens: Sequence[Token]) -> list[Token]:
         elif len(text) > 1 or unicodedata.category(text) != "Cf":
             out.append(token)
         previous = table
+    return out
+
+
+def _with_conditions_outside(tokens: Sequence[Token]) -> list[Token]:
+    r"""`\text{if $x > 0$,}` as `\text{if} x > 0`."""
+    out, texts = list(tokens), [token.text for token in tokens]
+    dollars = [at for at, text in enumerate(texts) if text == "$"]
+    for first, second in reversed(list(zip(dollars[::2], dollars[1::2], strict=False))):
+        start = next((at for at in range(first - 1, max(0, first - 9), -1) if texts[at] == "{"), 0)
+        rest = re.match(r"[,.;]?\}", "".join(texts[second + 1 : second + 3]))
+        is_condition = "".join(texts[start + 1 : first]) in ("if", "for", "when", "forall")
+        if start and rest and is_condition and texts[start - 1] in words.TEXT:
+            end = second + 1 + len(rest[0])
+            out[first:end] = [tokens[first]._replace(text="}"), *tokens[first + 1 : second]]
     return out
 
 
@@ -306,6 +336,8 @@ def _command(tokens: Sequence[Token], at: int) -> Found:
         return [(label.strip() or "?", "reference") for label in spell(inside).split(",")], at
     if text == "\\xrightarrow":
         return [("\\to", "")], argument(tokens, at)[1] if following == "{" else at
+    if text in _AS_OPERATORS and re.match(r"_\{[a-z]=", "".join(t.text for t in tokens[at : at + 4])):
+        return [(_AS_OPERATORS[text], "")], at
     if text[1:] in words.GREEK:
         return [(text[1:], "letter")], at
     if text[1:] in words.FUNCTIONS and text[1:] not in ("binom", "choose", "sqrt"):

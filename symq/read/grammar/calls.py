@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from symq.read import vocabulary as words
 from symq.read.grammar import expressions, opaque, statistics
 from symq.read.grammar.cursor import Cursor
+from symq.read.tokens import Token
 from symq.read.tree import Node, Unreadable, function, name, number
 
-_USUAL_FUNCTIONS = frozenset(["f", "g", "h", "F", "G", "H", "phi", "varphi", "psi", "Phi", "Psi"])
-_LABELS = re.compile(r"(\*|\\dagger|\\circ|\+|-)+|\*\w|\w\*")
+_USUAL_FUNCTIONS = frozenset(["f", "g", "h", "F", "G", "H", "V", "phi", "varphi", "psi", "Phi", "Psi"])
+_LABELS = re.compile(r"(\*|\\dagger|\\circ|\\(up|down)arrow|\\pm|\\perp|\+|-)+|\*\w|\w\*")
 _MARKS = ("\\bullet", "*", ".", "+")
+_DIFFERENTIATED = words.words("r s t u v w x y z tau theta B F N S W X Y Z")
 _INDICES = words.words("i j k l m n ell r s t")
 
 
@@ -100,6 +103,8 @@ def decorated(c: Cursor) -> Name:
         is_increment = found.base == "Delta" and c.token().kind == "letter" and c.notation.document
         if is_increment and c.doubt("increment", True):
             found.base = "Delta " + _base(c)
+        elif found.base == "d" and _is_differential(c):
+            found.base = "d " + _base(c)
     while True:
         if c.accept("'"):
             found.primes += 1
@@ -108,6 +113,13 @@ def decorated(c: Cursor) -> Name:
             _index(c, found)
         elif not (c.peek() == "^" and _superscript(c, found)):
             return found
+
+
+def _is_differential(c: Cursor) -> bool:
+    """Whether the d before this letter makes one quantity with it, as in `f(x) dx` and `σ dW_t`."""
+    if not c.notation.document or c.peek() not in _DIFFERENTIATED:
+        return False
+    return c.doubt("d is a differential", "d" not in c.notation.bare)
 
 
 def _index(c: Cursor, found: Name) -> None:
@@ -135,9 +147,11 @@ def _index(c: Cursor, found: Name) -> None:
         opaque.canonical(inside).replace("{", "\\{").replace("}", "\\}") if inside[0].text == "\\{" else ""
     )
     found.index = found.index or opaque.canonical(inside)
+    inside = _with_primes(inside)
     items = [token for token in inside if token.text != ","]
     is_letter = [token.kind in ("letter", "text", "word") for token in items]
-    if all(is_letter) and len(inside) == len(items) > 2 and not {t.text for t in items} <= _INDICES:
+    letters = {token.text.rstrip("'") for token in items}
+    if all(is_letter) and len(inside) == len(items) > 2 and not letters <= _INDICES:
         return  # a word
     is_multiple = len(inside) == 2 and inside[0].text in "23456789" and inside[1].text in "nkm"
     is_number = all(t.text.isdigit() for t in inside) and len(inside) > 1 + c.notation.document
@@ -161,6 +175,17 @@ def _index(c: Cursor, found: Name) -> None:
     c.bare, c.doubts = bare, doubts
 
 
+def _with_primes(tokens: Sequence[Token]) -> list[Token]:
+    """The `t'` of `x_{it'}` is one index."""
+    found: list[Token] = []
+    for token in tokens:
+        if token.text == "'" and found and found[-1].kind == "letter":
+            found[-1] = found[-1]._replace(text=found[-1].text + "'")
+        else:
+            found.append(token)
+    return found
+
+
 def _superscript(c: Cursor, found: Name) -> bool:
     """Read a superscript that belongs to the name, or an exponent that comes before the index."""
     text, braced = script_text(c, 1), c.peek(1) == "{"
@@ -178,6 +203,7 @@ def _superscript(c: Cursor, found: Name) -> bool:
     letters = [t.text for t in c.tokens[c.at + 2 : c.at + after - 1]]
     is_pair = len(letters) == 2 and set(letters) <= set("ijkl") and found.base != "e"
     is_pair = is_pair and c.doubt("upper indices", found.base[0].isupper() or found.base == "g")
+    is_words = is_words or (_may_be_label(c, found, text, after) and c.doubt("label", True))
     if (text and not marks) or _LABELS.fullmatch(marks) or is_words or is_tag or is_pair:
         found.primes += len(text) - len(marks)
         found.label += marks
@@ -198,6 +224,13 @@ def _superscript(c: Cursor, found: Name) -> bool:
         found.power, found.power_text = name("T") if text == "\\top" else expressions.exponent(c), text
         return True
     return False
+
+
+def _may_be_label(c: Cursor, found: Name, text: str, after: int) -> bool:
+    r"""Whether a capital in a superscript marks a kind, as in `W^B` and `\tau_k^A`, and counts nothing."""
+    is_indexed = c.peek(after) == "_" or any(index.op == "name" for index in found.indices)
+    is_marked = found.base[0].isupper() or (is_indexed and found.base not in ("z", "s", "p", "q", "x"))
+    return c.notation.document and is_marked and bool(re.fullmatch("[ABD-JLO-SU-W]", text))
 
 
 def named(c: Cursor, calls: bool = True) -> Node:

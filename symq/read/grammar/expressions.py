@@ -7,8 +7,8 @@
     factor     = primary (^ exponent | !)*
 
 Names and calls are in `calls`, known functions in `functions`, expectations in `statistics`, matrices
-and cases in `arrays`, unknown terms in `opaque`, derivatives in `slopes`, and sums, integrals and limits
-in `operators`.
+and cases in `arrays`, brackets and bars in `brackets`, unknown terms in `opaque`, derivatives in `slopes`,
+and sums, integrals and limits in `operators`.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from collections.abc import Callable
 
 from symq.read import vocabulary as words
 from symq.read.caps import MAX_DEPTH
-from symq.read.grammar import arrays, calls, functions, opaque, operators, slopes, statistics
+from symq.read.grammar import arrays, brackets, calls, functions, opaque, operators, slopes, statistics
 from symq.read.grammar.cursor import Cursor
 from symq.read.grammar.numerals import is_digit, numeral
 from symq.read.tree import (
@@ -33,10 +33,10 @@ from symq.read.tree import (
     mentions,
     number,
     relation,
+    unknowns,
     walk,
 )
 
-_ROUNDING = {"\\lvert": "Abs", "\\lfloor": "floor", "\\lceil": "ceiling"}
 _STARTERS = words.commands(
     "prescript euler imaginary frac binom sqrt surd infty dots partial underbrace overbrace "
     "emptyset varnothing"
@@ -92,9 +92,9 @@ def separated(c: Cursor, read: Callable[[Cursor], Node], *separators: str) -> li
 def expression(c: Cursor) -> Node:
     """A sum of terms."""
     start = c.at
-    left, signs = _sum(c), set[str]()
+    left, signs = added(c), set[str]()
     while sign := c.accept(*(["\\wedge", "\\vee", *_SET_OPERATIONS] if c.notation.document else [])):
-        right = _sum(c)
+        right = added(c)
         signs.add(sign)
         if sign in _SET_OPERATIONS and len(signs) == 1 and not has(left, "vague") and not has(right, "vague"):
             left = Node("opaque", left, right, text=f"#{sign}#")
@@ -107,7 +107,8 @@ def expression(c: Cursor) -> Node:
     return c.noted(left, start)
 
 
-def _sum(c: Cursor) -> Node:
+def added(c: Cursor) -> Node:
+    """Terms with their signs."""
     terms: list[Node] = []
     open_indices: list[Node] = []
     while (sign := c.accept("+", "-", "\\pm", "\\mp")) or not terms:
@@ -147,6 +148,13 @@ def starts_factor(c: Cursor) -> bool:
         return not c.bars
     if token.kind == "word":
         return token.text not in words.KEYWORDS
+    if token.kind == "text":
+        return (
+            c.notation.document
+            and token.text.isalnum()
+            and token.text[0].isupper()
+            and c.peek(1) in ("(", "_")
+        )
     return token.kind == "letter" or token.text in _STARTERS or is_digit(token.text)
 
 
@@ -198,7 +206,8 @@ def _divisor(c: Cursor) -> Node:
     factors = [_signed(c)]
     while starts_factor(c):
         if c.notation.document:
-            if not c.doubt("slash", c.token().kind == "letter" and c.peek() != "e"):
+            reaches = c.token().kind == "letter" and c.peek() != "e"
+            if not c.doubt("slash" if reaches else "short slash", reaches):
                 break
         elif c.token().gap:
             break
@@ -270,12 +279,18 @@ def is_transpose(c: Cursor, base: Node) -> bool:
 
 
 def _marked(c: Cursor, base: Node, start: int) -> Node:
-    """A bracket with an index or a prime: a rising factorial where it is typed, and otherwise unknown."""
+    """A bracket with an index or a prime: a transpose, a derivative, a rising factorial or an unknown."""
     if c.peek() == "'" and not any(part.op == "call" for part in walk(base)):
         names = {part.text for part in walk(base) if part.op == "name"}
         if names & c.notation.arrays or any(text[0].isupper() or "bm" in text for text in names):
             c.take()
             return function("transpose", base)
+    if c.peek() == "'" and c.notation.document and len(free := unknowns(base)) == 1 and c.peek(-1) != "}":
+        order = 0
+        while c.accept("'"):
+            order += 1
+        (x,) = free
+        return Node("derivative", base, x, number(order)) if x.op == "name" else opaque.term(c, start)
     if not c.notation.document:
         if c.peek(-1) not in (")", "}") or not c.accept("_"):
             raise c.unexpected()
@@ -310,7 +325,7 @@ def exponent(c: Cursor) -> Node:
 def argument(c: Cursor) -> Node:
     """One argument of a command."""
     if c.peek() == "{":
-        return _group(c)
+        return brackets.group(c)
     if c.peek() in ("\\frac", *words.ACCENTS):
         with c.deeper():
             return _command(c) if c.peek() == "\\frac" else calls.named(c, calls=False)
@@ -347,24 +362,9 @@ def _primary(c: Cursor) -> Node:
         term(c)
         return opaque.term(c, start)
     if text in words.BRACKETS:
-        return _group(c)
-    if c.accept("|"):
-        c.bars += 1
-        inside = expression(c)
-        c.bars -= 1
-        c.expect("|")
-        return function("Abs", inside)
-    if c.accept("\\|"):
-        c.bars += 1
-        inside = expression(c)
-        c.bars -= 1
-        c.expect("\\|")
-        if c.accept("_") and calls.script_text(c) != "2":
-            calls.skip_script(c)
-            return opaque.term(c, start)
-        if c.peek(-1) == "_":
-            calls.skip_script(c)
-        return function("norm", inside)
+        return brackets.group(c)
+    if text in ("|", "\\|"):
+        return brackets.bars(c)
     return _command(c)
 
 
@@ -387,8 +387,8 @@ def _command(c: Cursor) -> Node:
         return function("sqrt", _primary(c) if c.peek() != "\\surd" else factor(c))
     if c.accept("\\sqrt"):
         if c.peek() != "[":
-            return function("sqrt", _group(c) if c.peek() == "(" else argument(c))
-        order = _group(c)
+            return function("sqrt", brackets.group(c) if c.peek() == "(" else argument(c))
+        order = brackets.group(c)
         return Node("pow", argument(c), Node("div", ONE, order))
     if c.accept("\\underbrace", "\\overbrace"):
         inside = argument(c)
@@ -405,40 +405,3 @@ def _command(c: Cursor) -> Node:
         factor(c)
         return opaque.term(c, start)
     raise c.unexpected()
-
-
-def _group(c: Cursor) -> Node:
-    opener, end = c.peek(), c.closing()
-    is_script = c.peek(-1) == "{" and c.peek(-2) in ("^", "_") and c.peek(end + 1 - c.at) == "}"
-    outer = c.outermost(c.at + 1, end)
-    is_list = (
-        "," in outer
-        or ";" in outer
-        or (opener == "\\{" and any(t in words.RELATIONS or t == ":" for t in outer))
-    )
-    if opener == "[" and (is_list or c.peek(1) == "[") and (rows := arrays.bracketed(c)):
-        return rows
-    if "\\choose" in outer:
-        start, infix_at = c.at, next(at for at in range(c.at, end) if c.tokens[at].text == "\\choose")
-        if functions.is_multinomial(c, infix_at) or (is_list and c.notation.document):
-            c.at = end + 1
-            return functions.multinomial(c, (start + 1, infix_at), (infix_at + 1, end)) or opaque.term(
-                c, start
-            )
-    if c.notation.document and opener != "{" and is_list:
-        c.at = end + 1
-        return opaque.vague(c, "a set" if opener == "\\{" else "a vector or an interval")
-    if opener == "\\langle":
-        raise c.unexpected()
-    if infix := next((text for text in outer if text in ("\\over", "\\choose")), None):
-        with c.inside():
-            top = _sum(c)
-            c.expect(infix)
-            bottom = _sum(c)
-        return Node("div", top, bottom) if infix == "\\over" else function("binomial", top, bottom)
-    with c.inside():
-        inside = expression(c)
-    is_ratio = inside.op == "div" and inside.args[1].op == "number"
-    if c.notation.document and opener == "[" and is_ratio and c.doubt("whole part", is_script):
-        return function("floor", inside)
-    return function(_ROUNDING[opener], inside) if opener in _ROUNDING else inside

@@ -25,7 +25,8 @@ def known_function(c: Cursor) -> Node:
         else:
             c.at -= 1
             return opaque.operator_term(c, start)
-    if power == Node("neg", ONE) and word in words.INVERSES:
+    is_inverse = power == Node("neg", ONE) and word in words.INVERSES
+    if is_inverse and (not c.notation.document or c.doubt("inverse function", True)):
         word, power = words.INVERSES[word], None
     try:
         operand = c.at

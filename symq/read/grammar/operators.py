@@ -5,20 +5,24 @@ from __future__ import annotations
 from symq.read import vocabulary as words
 from symq.read.grammar import calls, expressions, opaque, slopes
 from symq.read.grammar.cursor import Cursor
+from symq.read.shapes import is_capital, letter_of
 from symq.read.tree import (
     DOTS,
     INFINITY,
     ONE,
     OPERATORS,
+    ZERO,
     Node,
     Unreadable,
     joined,
     mentions,
     name,
+    operands,
     unknowns,
 )
 
 _ARROWS = {"\\to": "", "\\uparrow": "-", "\\nearrow": "-", "\\downarrow": "+", "\\searrow": "+"}
+_TIMES = [[letter] for letter in ("r", "s", "t", "u", "tau")]
 _USAGE = {
     "sum": "sum(f, k, 0, n) or \\sum_{k=0}^{n} f",
     "product": "product(f, k, 1, n) or \\prod_{k=1}^{n} f",
@@ -152,6 +156,11 @@ def _header(c: Cursor, op: str, scripts: dict[str, tuple[int, int]]) -> tuple[li
         high = high.args[1]
     if low and high and _is(low, "=") and _is_value(high):
         return [*low.args, high], ""
+    if low and high and low.text in ("i", "j", "k") and high.op == "name" and c.notation.document:
+        return [low, ZERO if c.doubt("from 0", False) else ONE, high], ""
+    if low and "^" not in scripts and _is(low, "=") and op == "sum" and c.notation.document:
+        is_endless = low.args[1] in (ZERO, ONE) and c.doubt("endless", True)
+        return ([*low.args, INFINITY], "") if is_endless else None
     if "_" in scripts and "^" not in scripts and (listed := c.attempt(_run, *scripts["_"])):
         return listed, ""
     if low and "^" not in scripts and _is(low, ">=", ">"):
@@ -242,6 +251,10 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
             ends = [token for span in scripts.values() for token in c.tokens[slice(*span)]]
             label = Node("opaque", measure, opaque.of(ends), text="d# #")
             return Node("over", body, name(c.peek(-2)), label, text="integral")
+        elif c.notation.document and is_capital(variable) and [x.text for x in variable.args] in _TIMES:
+            ends = [token for span in scripts.values() for token in c.tokens[slice(*span)]]
+            label = Node("opaque", name(letter_of(variable)), opaque.of(ends), text="d# #")
+            return Node("over", body, variable.args[0], label, text="integral")  # along a path, as with dB_s
     elif found := _differential_on_top(body):
         body, variable = found
     elif c.notation.document:
@@ -286,9 +299,11 @@ def _integrand(c: Cursor) -> Node:
 def _differential_on_top(body: Node) -> tuple[Node, Node] | None:
     """The integrand and the variable of `\\frac{x \\, dx}{1 + x}`."""
     *before, last = body.args if body.op == "mul" else [body]
-    if last.op == "div" and last.args[0].op == "mul":
-        *rest, d, variable = last.args[0].args
-        if d == name("d") and variable.op == "name":
+    if last.op == "div":
+        *rest, variable = operands(last.args[0], "mul")
+        if variable.op == "name" and variable.text.startswith("d "):
+            rest, variable = [*rest, name("d")], name(variable.text[2:])
+        if rest and rest.pop() == name("d") and variable.op == "name":
             return joined("mul", [*before, Node("div", joined("mul", rest or [ONE]), last.args[1])]), variable
     return None
 

@@ -62,6 +62,15 @@ _STANDARD = {
         ("\\alert", 1, "#1"),
         ("\\eqalign", 1, "\\begin{aligned}#1\\end{aligned}"),
         ("\\cr", 0, "\\\\"),
+        ("\\resizebox", 3, "#3"),
+        ("\\scalebox", 2, "#2"),
+        # From packages, and from style files that a document comes without.
+        ("\\abs", 1, "\\left|#1\\right|"),
+        ("\\norm", 1, "\\left\\|#1\\right\\|"),
+        ("\\widebar", 0, "\\overline"),
+        *((name, 0, "\\mathrm{d}") for name in ("\\dif", "\\dd")),
+        ("\\E", 0, "\\mathbb{E}"),
+        *((f"\\{word}", 0, f"\\operatorname{{{word}}}") for word in ("Var", "Cov", "Prob")),
     )
 }
 
@@ -317,7 +326,7 @@ class Stream:
                 right = Token("\\right"), *self._body()
                 body = Token("\\left"), *macro.body, *self._body(), *right
                 define(name, replace(macro, body=body, starred=True))
-            elif definer != "\\providecommand" or name not in self._expander.macros:
+            elif definer != "\\providecommand" or self._expander.macros.get(name) is _STANDARD.get(name):
                 define(name, macro)
 
     def _environment(self, name: str, opening: Macro, closing: tuple[Token, ...], collects: bool) -> None:
