@@ -32,7 +32,9 @@ def settle(judged: Sequence[Judged]) -> None:
         step = each.step
         if step.order == "check":
             continue
-        if each.result.obligation == "theorem":
+        if claim := _assumed(each, judged):
+            _withdraw(each, f"it follows only from line {claim.line}, which its chain is there to show")
+        elif each.result.obligation == "theorem":
             if not step.setting.is_conclusion and not _is_derived(each, judged):
                 _withdraw(each, NAMING)
             _against_its_proof(each, judged, alarms)
@@ -48,6 +50,20 @@ def settle(judged: Sequence[Judged]) -> None:
             ]
             if slips:
                 _withdraw(each, f"it differs only by the slip at line {slips[0].line}")
+
+
+def _assumed(each: Judged, judged: Sequence[Judged]) -> Step | None:
+    """The claim, that a chain's ends are equal, by which alone its last link would hold."""
+    step = each.step
+    if not each.result.status.holds or not step.index or step.sides[0].node is None:
+        return None
+    ends = {step.sides[0].node, step.pair[1]}
+    goes_back = any(source.chain is step.chain for source in each.sources)
+    links = judged[step.number - step.index + 1 : step.number]
+    if not goes_back or all(other.result.status.holds for other in links):
+        return None
+    claims = (s for s in each.sources if s.chain is not step.chain and len(s.chain.signs) == 1)
+    return next((s for s in claims if not s.problem and set(s.pair) == ends), None)
 
 
 def _is_derived(announced: Judged, judged: Sequence[Judged]) -> bool:

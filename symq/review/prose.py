@@ -145,11 +145,12 @@ class Setting:
 
     def says(self, cue: str) -> bool:
         """Whether its sentence has one of the `CUES`."""
-        return _has(self.before, cue) or (cue in _ALSO_AFTER and _has(self.after, cue))
+        return says(self.before, cue) or (cue in _ALSO_AFTER and says(self.after, cue))
 
 
 @lru_cache(maxsize=4096)
-def _has(words: str, cue: str) -> bool:
+def says(words: str, cue: str) -> bool:
+    """Whether the start of a sentence has one of the `CUES`."""
     return bool(CUES[cue].search(words) or (cue == "turns" and CUES["sets apart"].match(words)))
 
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from symq.read.caps import refuse_huge
 from symq.read.chains import Chain, Layout, lay_out
@@ -19,7 +20,18 @@ from symq.read.lowering.to_sympy import STATEMENTS, evaluated
 from symq.read.patterns import without_dots
 from symq.read.sources.outline import Formula, Source
 from symq.read.tokens import Token, spell
-from symq.read.tree import DOTS, Node, Unreadable, mentions, name, rewrite, unknowns, walk, with_constants
+from symq.read.tree import (
+    DOTS,
+    OPERATORS,
+    Node,
+    Unreadable,
+    mentions,
+    name,
+    rewrite,
+    unknowns,
+    walk,
+    with_constants,
+)
 from symq.read.vocabulary import COMPARISONS
 from symq.review.annotations import Declared, Orders
 from symq.review.formula_text import source
@@ -79,7 +91,7 @@ class Step:
         """The relation, or "" for a formula that has none."""
         return self.chain.signs[self.index].text if self.chain.signs else ""
 
-    @property
+    @cached_property
     def pair(self) -> tuple[Node, Node]:
         """The two sides of a link that was read."""
         left, right = (side.node for side in self.sides[self.index : self.index + 2])
@@ -110,6 +122,8 @@ def read_side(tokens: Sequence[Token], notation: Notation) -> tuple[Node, set[st
     indexed = any(
         name("i") in part.args for part in walk(node) if part.op == "name" or "factorial" in part.text
     )
+    indexed |= any(part.op in OPERATORS and part.args[1] == name("i") for part in walk(node))
+    indexed |= any(part.op == "relation" and mentions(part, name("i")) for part in walk(node))
     for letter, likely in (("e", True), ("pi", True), ("i", turns and not indexed)):
         if name(letter) in free and letter not in notation.variables and (likely or not indexed):
             if (letter == "e" and exponents) or cursor.doubt(f"{letter} is the constant", likely):
@@ -286,7 +300,8 @@ def _conditions(chain: Chain, notation: Notation) -> tuple[Conditions, frozenset
                 nodes = [whole(piece, notation) for piece in split(tokens, ",")]
             except Unreadable:
                 nodes = [name(token.text) for token in tokens if token.kind == "letter"]
-            is_condition = any(node.op in (*STATEMENTS, "name", "number") for node in nodes)
+            is_condition = any(node.op in (*STATEMENTS, "name") for node in nodes)
+            is_condition |= all(node.op == "number" and len(node.text) < 3 for node in nodes)
             if nodes and not is_condition and not re.match(r"[(\[]", tokens[0].text):
                 return found, frozenset(), f"`{spell(tokens)[:40]}` stands beside it, and is no condition"
             restricted = restricted.union(*map(unknowns, nodes))

@@ -182,6 +182,8 @@ def _kinds(case: Case) -> Iterator[tuple[str, Case]]:
 
     if has(case.sides[0], "call") and has(case.sides[1], "call"):
         yield "its functions are even", changed(_even)
+        if any(map(_acts_on_functions, walk(*case.sides))):
+            yield "its operators are linear", changed(_linear)
     if _LOG_2 in walk(*case.sides):
         yield "its logarithms are to base 2", changed(_binary)
     arrays = [x for x in form.letters.shapes if not constant_array(x)]
@@ -227,6 +229,15 @@ def _kinds(case: Case) -> Iterator[tuple[str, Case]]:
 def _even(node: Node) -> Node:
     is_unary = node.op == "call" and len(node.parts) == 1
     return node.with_parts([Node("pow", node.parts[0], number(2))]) if is_unary else node
+
+
+def _acts_on_functions(node: Node) -> bool:
+    is_unary = node.op == "call" and len(node.parts) == 1 and is_capital(node)
+    return is_unary and all(letter_of(x)[:1] in ("f", "g", "h") for x in unknowns(node))
+
+
+def _linear(node: Node) -> Node:
+    return Node("mul", *node.args) if _acts_on_functions(node) else node
 
 
 def _binary(node: Node) -> Node:

@@ -53,10 +53,20 @@ def judge(obligation: Obligation, seconds: float) -> Outcome:
         try:
             if obligation.sign == "law":
                 return parameters.compared(obligation, lambda link: _Judge(link, seconds)())
-            return _Judge(obligation, seconds)()
+            return _with_its_reason(obligation, seconds)
         except Unreadable as error:
             return skipped(f"not read: {error}")
     return skipped("undecided: time ran out", "Allow more with --timeout.")
+
+
+def _with_its_reason(obligation: Obligation, seconds: float) -> Outcome:
+    """A step may need the independence that it invokes, or hold without it. It never fails without it."""
+    if not obligation.invoked:
+        return _Judge(obligation, seconds)()
+    if (plain := _Judge(obligation, seconds)()).result.status.holds:
+        return plain
+    said = replace(obligation.said, traits=[*obligation.said.traits, *obligation.invoked])
+    return _Judge(replace(obligation, said=said), seconds)()
 
 
 class _Judge:

@@ -89,6 +89,8 @@ def _variants(case: Case, form: Form) -> Iterator[tuple[int | Premise, Repair]]:
     for premise in [p for p in case.used if p.source is not None and not set(p.solves) & set(case.pair)][:3]:
         if not claims.is_whole(premise, case) and any(map(_is_joint, walk(*case.sides))):
             continue  # A changed premise can make up for an independence that goes unsaid.
+        if is_head(premise.value) and not claims.is_whole(premise, case):
+            continue  # One name for another is no formula that could have a slip.
         untouched = (
             side for side, old in zip(case.sides, case.start, strict=True) if premise.rewritten(old) == old
         )
@@ -141,11 +143,28 @@ def _is_coincidence(case: Case, mended: Case, repair: Repair) -> bool:
         or (kind not in _SURE and case.sight[0] is Look.MIXED and claims.has_branches(case))
         or (kind == "exponent" and size < 14 and ZERO in repair.new.args)
         or (kind == "stranger" and size < 20)
+        or (kind in TYPING and not mended.is_balanced and all(map(claims.has_unknowns, mended.sides)))
+        or (kind == "end" and _long_sums(mended) > _long_sums(case))  # Many terms pass for all of them.
+        or (kind == "factor" and _may_be_one(case, mended))
         or (kind in _OF_LETTERS and not case.premises and any(map(is_head, core(*case.pair))))
         or (kind in ("factor", "term") and bool(case.equation or mended.lonely - case.lonely))
         or (kind not in TYPING and claims.has_numbers_put_in(case) and any(map(unknowns, case.sides)))
         or any(all(map(is_trivial, premise.solves, mended.pair)) for premise in mended.used if premise.solves)
     )
+
+
+def _long_sums(case: Case) -> int:
+    """How many of its sums end at a power."""
+    return sum(part.op == "sum" and has(part.args[3], "pow") for part in walk(*case.sides))
+
+
+def _may_be_one(case: Case, mended: Case) -> bool:
+    """Whether the factor that is dropped is an unknown function or a sum that is nowhere else."""
+    before, after = (
+        {part.args[part.op == "over"] for part in walk(*each.sides) if part.op in ("call", "over")}
+        for each in (case, mended)
+    )
+    return bool(before - after)
 
 
 def _cancels(node: Node) -> bool:

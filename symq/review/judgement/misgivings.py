@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from symq.decide.screen.looks import Look
 from symq.read.indices import instantiate
-from symq.read.letter_kinds import family
+from symq.read.letter_kinds import family, outside_means
 from symq.read.shapes import is_capital, letter_of
 from symq.read.tree import INFINITY, ZERO, Node, has, relation, unknowns, walk
+from symq.review.annotations import is_head
+from symq.review.forms.preparing import WHOLE
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case
 from symq.review.judgement.claims import core, has_branches
@@ -23,7 +25,7 @@ def misgiving(case: Case) -> tuple[str, str] | None:
     """The reason and the advice, if there is one. A demanded check has none."""
     if "demanded" in case.obligation.traits:
         return None
-    if case.obligation.sign != "=" and INFINITY in case.pair and any(x.op == "name" for x in case.pair):
+    if case.obligation.sign != "=" and INFINITY in case.pair and any(map(is_head, (*case.pair, *case.sides))):
         return "a condition: every letter is taken to be finite", ""
     if has(case.pair[0], "order") and not has(case.pair[1], "order") and not has(case.pair[0], "limit"):
         return "order terms do not cancel", ""
@@ -45,23 +47,25 @@ def _complex(case: Case) -> Node | None:
 
 
 def _escaping(case: Case) -> Node | None:
-    """A random letter that is inside an expectation on one side, and outside all on the other."""
-    if any(has(side, "given") for side in case.sides) or not all(has(s, "statistic") for s in case.sides):
+    """What is random, and is inside an expectation on one side and outside all on the other."""
+    if not all(has(side, "statistic") for side in case.sides):
         return None
-    outside = [set(_outside(side)) for side in case.sides]
+    one, other = (set(outside_means(side)) for side in case.sides)
+    moved = sorted((one ^ other) & set(walk(case.sides[0])) & set(walk(case.sides[1])), key=repr)
+    if any(has(side, "given") for side in case.sides):
+        return next(filter(_is_conditional, moved), None) if case.sight[1] != WHOLE else None
     random = set(map(family, case.obligation.said.said("random")))
     statistics = [part for part in walk(*case.sides) if part.op == "statistic" and part.text != "1"]
     ends = [part.args[3] for part in walk(*statistics) if part.op in ("sum", "product", "integral")]
     random |= {family(x) for x in ends if x.text == "tau" or (x.op == "call" and is_capital(x))}
     random |= {family(part.args[0]) for part in statistics if part.args[0] in ends}
-    moved = (outside[0] ^ outside[1]) & set(walk(case.sides[0])) & set(walk(case.sides[1]))
-    return min((x for x in moved if family(x) in random), key=repr, default=None)
+    return next((x for x in moved if family(x) in random), None)
 
 
-def _outside(node: Node) -> Iterator[Node]:
-    yield node
-    for part in node.parts if node.op != "statistic" else ():
-        yield from _outside(part)
+def _is_conditional(node: Node) -> bool:
+    """Whether it is a statistic given a random variable, and so is one itself."""
+    last = node.args[-1] if node.op == "statistic" else node
+    return last.op == "given" and any(is_capital(x) for x in last.args[1:])
 
 
 def _contradicted(case: Case) -> Node | None:

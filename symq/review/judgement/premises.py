@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from symq.read.tree import Node, Unreadable, mentions, walk
+from symq.read.tree import Node, Unreadable, has, mentions, walk
 from symq.review.judgement.cases import Case
 from symq.review.judgement.hollow import is_idle, is_void, special_value
 from symq.review.obligations.gathering import Obligation
@@ -157,6 +157,7 @@ def _longer(case: Case, premises: list[Premise]) -> Iterator[tuple[int, Case]]:
     for at, premise in enumerate(premises):
         is_filed = premise.key in present or premise.obligation == "convention" or premise.head in case.sides
         is_again = case.used.count(premise) > 1
+        is_again |= any((p.head, p.value) == (premise.value, premise.head) for p in case.used)
         if not is_filed or is_again or (premise.source is not None and premise.source in sources):
             continue
         if premise.obligation == "consequence" and (
@@ -172,6 +173,8 @@ def _longer(case: Case, premises: list[Premise]) -> Iterator[tuple[int, Case]]:
             and not _is_independent(case, premise)
         ):
             continue
+        if any(_is_parameter(*pair) for p in case.used for pair in ((p, premise), (premise, p))):
+            continue
         try:
             sides = premise.rewritten(case.sides[0]), premise.rewritten(case.sides[1])
         except Unreadable:
@@ -180,6 +183,12 @@ def _longer(case: Case, premises: list[Premise]) -> Iterator[tuple[int, Case]]:
             longer = replace(case, used=(*case.used, premise))
             vars(longer).update(sides=sides, start=case.start)
             yield at, longer
+
+
+def _is_parameter(naming: Premise, law: Premise) -> bool:
+    """Whether a parameter of a law is named as a moment of it. The two need not agree on what it is."""
+    is_moment = law.value.op == "law" and has(naming.value, "statistic") and mentions(naming.value, law.head)
+    return is_moment and mentions(law.value, naming.head)
 
 
 def _is_independent(case: Case, premise: Premise) -> bool:

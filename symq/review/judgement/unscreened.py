@@ -51,10 +51,16 @@ def unseen(nearest: list[Case], seconds: float) -> Outcome | None:
     is_worked_out = any(has(side, "order", "limit", "sum", "integral", "law") for side in case.sides)
     has_constant = bool(set(case.counts[1]) - set(case.counts[0]))  # such as Euler's, beside an order term
     is_open = case.lonely and all(case.counts) and (case.is_exact or has_constant)
+    is_open = is_open or (case.sides[0].op == "name" and "naming" in traits)
     is_closed = not is_open and not claims.has_unknowns(*case.sides)
     is_asserted = is_claimed and ("posed" not in traits or "chain" in traits) and "rough" not in traits
     is_plain = case.obligation.sign == "=" and not excuses.caution(case)
-    return answered(answer) if is_worked_out and is_closed and is_asserted and is_plain else None
+    if not (is_worked_out and is_closed and is_asserted and is_plain):
+        return None
+    for doubt, left, right in case.obligation.readings[:4]:
+        if (other := confirmation(replace(case, pair=(left, right), doubt=doubt), seconds)) and other.verdict:
+            return skipped("it holds in another reading of its notation", CHECK)
+    return answered(answer)
 
 
 def constrained(plain: Case, seconds: float) -> Outcome | None:

@@ -39,8 +39,9 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
     may_be_said = kind in ("letter", "factor") and len(case.lonely) > (not is_copy)
     form = case.form(case.sight[1]) if is_variant else None
     is_scaled = form and form.screen.ratio(form.left, form.right) is not None
+    assertion = _assertion(case)
     found = {
-        "the text asserts it": _assertion(case),
+        "the text asserts it": assertion,
         "it is long": sum(size >= least for least in _SIZES),
         "it is a calculation": 2 * (not is_copy),
         "the next link needs the same repair": 2 * _is_needed_again(case, mended),
@@ -50,6 +51,7 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
         "it may be another case of the same formula": -is_variant * (1 + bool(kind == "sign" or is_scaled)),
         "the property in its sentence may explain it": -6 * ("reasoned" in traits and kind in _EXPLAINED),
         "a letter may have changed since that section": -3 * rests_on(case, "remote"),
+        "it takes many lines that it does not cite": -max(0, len(case.premises) - 2) * (assertion < 0),
         "a value may have changed": -(2 + 2 * ("posed" in traits and "chain" not in traits))
         * (claims.has_numbers_put_in(case) and "explained" not in traits),
         "its letter may be 0 or 1": -6

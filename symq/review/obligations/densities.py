@@ -2,8 +2,8 @@ r"""What the notation of densities means: conditioning, margins, and means as su
 
     \log p(\theta|y) = \log p(y|\theta) + \log p(\theta) + \log p(y)    % caught
 
-A density is `p(..)`, `q(..)` or `f_X(..)`. As with other shared notation, these rules prove only if the
-document speaks of probability, and otherwise only excuse.
+A density is `p(..)`, `q(..)` or `f_X(..)`, or an `f(..)` that the text calls one. As with other shared
+notation, these rules prove only if the document speaks of probability, and otherwise only excuse.
 
 Known false alarms: a `p(x|y)` that is a transition kernel, beside a `p(x)` that is not its margin.
 """
@@ -13,6 +13,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import sympy as sp
 
@@ -32,6 +33,8 @@ def premises(facts: Facts, nodes: Sequence[Node], said: Conditions) -> Iterator[
     parts = list(dict.fromkeys(walk(*nodes)))
     if any(_total(part) != part for part in parts) and facts.text.has_words("tationary|teady.state"):
         yield Convention.of_rule(_total, "π is a distribution on 0, 1, 2, ...", Trust.PROVES), None
+    if is_renamed := _has_plain_density(parts, facts):
+        parts, nodes = list(map(_as_p, parts)), [rewrite(node, _as_p) for node in nodes]
     if not any(map(_groups, parts)):
         return
     is_meant = facts.text.has_words("ensit|robabilit|p[dm]f|ikelihood|osterior|istribution|ntropy|andom var")
@@ -46,11 +49,29 @@ def premises(facts: Facts, nodes: Sequence[Node], said: Conditions) -> Iterator[
             rules.append((lambda node: _mean(node, lambda x: letter_of(x) not in signed), words))
     for change, words in rules:
         if any(rewrite(node, change) != node for node in nodes):
+            if is_renamed:
+                change, words = partial(_renamed, change), f"f is a density, and {words}"
             yield Convention.of_rule(change, words, Trust.PROVES if is_meant else Trust.EXCUSES), None
     for part in parts:
         if (groups := _groups(part)) and part.op == "call" and (event := _as_event(part, parts)):
             words = "a mass function is also written with the names of its variables"
             yield Premise(part, event, obligation="convention", words=words), None
+
+
+def _has_plain_density(parts: list[Node], facts: Facts) -> bool:
+    """Whether they have an `f(..)` of small letters only, and no `p(..)`, and the text calls f a density."""
+    calls = [part for part in parts if _as_p(part) != part]
+    is_plain = bool(calls) and not any(map(_groups, parts)) and all(_groups(_as_p(call)) for call in calls)
+    return is_plain and not any(is_capital(x) for call in calls for x in call.args[1:]) and facts.has_density
+
+
+def _as_p(node: Node) -> Node:
+    is_f = node.op in ("call", "opaque") and node.args[:1] == (name("f"),)
+    return Node(node.op, name("p"), *node.args[1:], text=node.text) if is_f else node
+
+
+def _renamed(change: Callable[[Node], Node], node: Node) -> Node:
+    return change(_as_p(node))
 
 
 def _groups(node: Node) -> tuple[Group, Group] | None:
@@ -96,6 +117,10 @@ def _is_whole(node: Node) -> bool:
         region = node.args[2]
         is_own = [x.text for x in region.args] == [node.args[1].text.upper()]
         is_own = is_own and region.text.removeprefix("\\in") == "\\mathcal#"
+        is_own |= region.text == "\\in#(#)" and region.args == (
+            name(node.args[1].text.upper()),
+            name("Omega"),
+        )
         return node.text != "mean" and (not region.text or is_own)
     is_endless = node.op in ("sum", "integral") and node.args[3] == INFINITY
     return node.op == "antiderivative" or (is_endless and node.args[2] == Node("neg", INFINITY))

@@ -13,16 +13,19 @@ from collections.abc import Iterator, Sequence
 
 from symq.read.display import shown
 from symq.read.shapes import is_capital, letter_of
-from symq.read.tree import ONE, ZERO, Node, name, relation, walk
+from symq.read.tree import INFINITY, ONE, ZERO, Node, name, relation, walk
 from symq.review.scope.rewriting import COUNTERS, Convention, Premise, Trust
 
 _MEASURES = ("P", "p", "Pr")
 _CONNECTIVES = {"#\\cup#": "or", "#\\cap#": "and", "#\\setminus#": "and"}
 
 
-def premises(nodes: Sequence[Node]) -> Iterator[tuple[Premise, None]]:
-    """The rule, if some probability is of a combination of sets."""
-    sets = [x for part in walk(*nodes) for x in _sets(part)]
+def premises(nodes: Sequence[Node], pair: Sequence[Node]) -> Iterator[tuple[Premise, None]]:
+    """The rules, if the step has the probability of a combination of sets, or sums over values."""
+    if any(_over_values(part) != part for part in walk(*nodes)):
+        words = "a sum over the values of a variable is over 0, 1, 2, ..."
+        yield Convention.of_rule(_over_values, words, Trust.PROVES), None
+    sets = [x for part in walk(*pair) for x in _sets(part)]
     if any(x.text in _CONNECTIVES or _complemented(x) for x in sets):
         yield (
             Convention.of_rule(
@@ -32,6 +35,15 @@ def premises(nodes: Sequence[Node]) -> Iterator[tuple[Premise, None]]:
             ),
             None,
         )
+
+
+def _over_values(node: Node) -> Node:
+    r"""`\sum_y` with its range, if it is over the events `Y = y`."""
+    if (node.op, node.text) != ("over", "sum") or node.args[2].text:
+        return node
+    events = (part for part in walk(node.args[0]) if part.op == "relation" and part.text == "=")
+    is_value = any(event.args[1] == node.args[1] and is_capital(event.args[0]) for event in events)
+    return Node("sum", *node.args[:2], ZERO, INFINITY) if is_value else node
 
 
 def _sets(node: Node) -> tuple[Node, ...]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from symq.read.chains import EQUALITIES
 from symq.read.grammar.conditions import Conditions
 from symq.read.shapes import constant_array, letter_of
-from symq.read.tree import ONE, OPERATORS, Node, unknowns, walk
+from symq.read.tree import ONE, OPERATORS, Node, name, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.obligations import (
     announcement,
@@ -18,6 +18,7 @@ from symq.review.obligations import (
     densities,
     distribution,
     events,
+    independence,
     known_law,
     link,
     solution,
@@ -52,6 +53,7 @@ class Obligation:
         caution: why it must not be called wrong, whatever the evidence.
         traits: which of "chain", "naming", "displayed", "demanded", "posed", "rough", "explained" it is;
             and "reasoned" if its sentence names a property, such as a symmetry.
+        invoked: the independence that it gives as its reason, in the form of `said.traits`.
     """
 
     left: Node
@@ -69,6 +71,7 @@ class Obligation:
     strangers: tuple[Node, ...]
     caution: str
     traits: tuple[str, ...]
+    invoked: tuple[tuple[str, tuple[Node, ...]], ...] = ()
 
 
 class Gatherer:
@@ -111,9 +114,10 @@ class Gatherer:
         for premise, _ in offered:
             if constant_array(premise.value) == "identity" and premise.head in said.shapes:
                 said.shapes.setdefault(premise.value, said.shapes[premise.head])
+        invoked = tuple(independence.invoked(step, [premise for premise, _ in offered], said))
         offered = [item for item in offered if _suits(item[0], step.pair, said)]
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
-        offered += [*densities.premises(self.facts, nodes, said), *events.premises(step.pair)]
+        offered += [*densities.premises(self.facts, nodes, said), *events.premises(nodes, step.pair)]
         offered = [(theorem.marked(premise, source, step), source) for premise, source in offered]
         said.approach = step.conditions.approach or said.approach or self._approach(step)
         annotated = step.declared.conditions
@@ -137,6 +141,7 @@ class Gatherer:
             tuple(x for x in letters if self._is_stranger(x)),
             _caution(step, self.facts),
             tuple(trait for trait, has in _traits(step).items() if has),
+            invoked,
         )
         return obligation, list(sources)
 
@@ -206,6 +211,8 @@ def _readings(step: Step) -> Iterator[tuple[str, Node, Node]]:
         ):
             continue
         one, other = left.others.get(doubt, step.pair[0]), right.others.get(doubt, step.pair[1])
+        if doubt.endswith("is the constant") and name(doubt.split()[0]) in walk(one, other):
+            continue
         pairs = dict.fromkeys([(one, other), (one, step.pair[1]), (step.pair[0], other)])
         is_local = not doubt.endswith(
             ("(", ")", "constant", "classical", "2", "10", "transpose", "increment")

@@ -23,7 +23,7 @@ from symq.read.shapes import is_capital, letter_of
 from symq.read.tokens import lex, tidy
 from symq.read.tree import ONE, Node, function, has, mentions, minus, name, number, walk, with_constants
 from symq.review.formula_text import tex
-from symq.review.prose import CUES
+from symq.review.prose import says
 from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust
 from symq.review.steps import Step
@@ -101,6 +101,12 @@ def premises(
         if uses and not is_bare and (is_meant or letter_of(head) != "f"):  # An f is seldom a mass function.
             has_statistic |= value.op == "statistic"
             yield premise, None
+    random = {x for part in parts if part.op == "statistic" for x in walk(part)} | set(said.said("random"))
+    for part in parts if facts.text.has_words("ariance") else ():
+        is_called = part.op == "call" and part.args[0] == name("V") and len(part.parts) == 1 and not part.text
+        if is_called and any(is_capital(x) and x in random for x in walk(*part.parts)):
+            has_statistic, variance = True, Node("statistic", *part.parts, text="Var")
+            yield Premise(part, variance, obligation="convention", words="V is the variance"), None
     for part in parts:
         is_scalar = letter_of(part).startswith("Gam") or not any(x in said.shapes for x in walk(part))
         if part.op == "call" and is_scalar:
@@ -120,7 +126,7 @@ def premises(
             yield from _sample_moment(part, step, facts)
         elif part.family in ("C_#", "c_#") and has_statistic and part.args[0].op == "name":
             yield from _variation(part, parts, facts)
-    has_turned = any(word[0].lower() != "let" for word in CUES["turns"].finditer(step.setting.before))
+    has_turned = says(re.sub(r"(?i)\blet\b", "", step.setting.before), "turns")
     for x, law in said.laws.items() if has_statistic else ():
         members = [part for part in parts if part == x or (is_general(x) and family(part) == family(x))]
         for member in (
@@ -221,6 +227,13 @@ def _readings(law: Node, subject: Node) -> Iterator[tuple[str, str, Trust]]:
         yield f"{word} {at}", words, Trust.BINDS if str(at) == meant else Trust.EXCUSES
 
 
+def _subject(call: Node) -> Node:
+    """The X of `f_X(t)`, or of `f(x)`."""
+    head, point = call.args[:2]
+    is_own = len(head.text) == 1 and point.op == "name" and point.text.islower() and not call.text
+    return head.args[0] if len(head.args) == 1 else name(point.text.upper()) if is_own else call
+
+
 def _densities(call: Node, said: Conditions) -> Iterator[Premise]:
     r"""`f_X(x)` for an X with a law, and a law that is called, as in `\mathcal{N}(x; \mu, \sigma^2)`."""
     head, (point, *rest) = call.args[0], call.parts
@@ -229,14 +242,16 @@ def _densities(call: Node, said: Conditions) -> Iterator[Premise]:
         word in ("Gamma",) and len(rest) == 2
     ):
         law = Node("law", *rest, text=word.removesuffix("cal") + " 0")
+        is_initial = word[1:] == "cal" and word != "Ncal"  # It may name anything.
         for text, words, trust in _readings(law, point):
             value = Node("law", point, *rest, text=f"{text} density")
+            trust = Trust.EXCUSES if is_initial and len(rest) < 2 else trust
             yield Premise(call, value, trust=trust, obligation="known law", words=words)
-    elif word in ("f", "p", "F") and not rest and len(head.args) == 1 and head.args[0] in said.laws:
-        x, law = name("x'"), said.laws[head.args[0]]
-        for text, words, trust in _readings(law, head.args[0]):
+    elif word in ("f", "p", "F") and not rest and (subject := _subject(call)) in said.laws:
+        x, law = name("x'"), said.laws[subject]
+        for text, words, trust in _readings(law, subject):
             value = Node("law", x, *law.args, text=f"{text} {'cdf' if word == 'F' else 'density'}")
-            trust = trust if point.op == "name" else min(trust, Trust.PROVES)
+            trust = trust if point.op == "name" and head.args else min(trust, Trust.PROVES)
             yield Premise(
                 Node("call", head, x), value, (x,), trust=trust, obligation="known law", words=words
             )

@@ -105,7 +105,7 @@ class Kinds:
 
     def at(self, step: Step, nodes: Sequence[Node]) -> Conditions:
         """What is known here of the letters in these formulas."""
-        found = Conditions()
+        found, laws = Conditions(), dict[Node, Step]()
         parts = list(dict.fromkeys(part for part in walk(*nodes) if part.op in ("name", "call", "opaque")))
         parts += [
             index for part in parts if part.op == "call" for index in part.args[0].args if index.op == "name"
@@ -136,7 +136,10 @@ class Kinds:
                     and not is_stale
                     and not (is_later and (said.laws or other.setting.is_conclusion))
                 ):
-                    found.add(_about(said, subject))
+                    found.add(own := _about(said, subject))
+                    for x in set(own.shapes) - set(own.laws):  # A letter is used anew.
+                        found.laws.pop(x, None)
+                    laws |= dict.fromkeys(own.laws, other)
         means = [
             x
             for x in parts
@@ -147,6 +150,9 @@ class Kinds:
         events = [part.args[0] for part in walk(*nodes) if (part.op, part.text) == ("statistic", "P")]
         compared = [x for part in events if part.op == "relation" for x in part.args if x in found.shapes]
         numbers = [x for x in compared if ONE not in found.shapes[x]]  # A letter is used anew.
+        for x, law in found.laws.items():  # A law of one number, stated just now, is about numbers.
+            if laws[x].position == step.position:
+                numbers += [x, *(arg for arg in law.args if arg.op == "name")]
         found.traits = [
             (word, xs) for word, xs in found.traits if word != "matrix" or not set(xs) & {*numbers}
         ]

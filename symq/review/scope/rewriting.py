@@ -205,8 +205,11 @@ class Premise:
         if order > 0 and self.head.args[-1] not in self.parameters:
             return None
         value = Node("derivative", self.value, self.head.args[-1], number(order)) if order > 0 else self.value
+        changed = {old: new for old, new in values.items() if old != new}
+        if any(part.op == "call" and part.args[0] in changed for part in walk(value)):
+            return None  # The f of `I(f) = f(0)` is a function, and takes no number's place.
         try:
-            return instantiate(value, {old: new for old, new in values.items() if old != new})
+            return instantiate(value, changed)
         except Unreadable:
             return None
 
@@ -319,7 +322,7 @@ def _letters(head: Node) -> list[Node]:
 
 def _match(pattern: Node, node: Node, parameters: tuple[Node, ...], values: dict[Node, Node]) -> bool:
     if pattern in parameters:
-        return values.setdefault(pattern, node) == node
+        return node.op != "given" and values.setdefault(pattern, node) == node
     if pattern.op == "add" and pattern.args[0] in parameters:
         shift = minus(pattern, pattern.args[0])
         if not any(n and term != ONE for term, n in linear(shift).items()):

@@ -1,0 +1,107 @@
+"""Habits of notation and of argument that lecture notes and papers have."""
+
+import pytest
+
+DENSITY = "Let $f(x)$ be the density of $X$. "
+
+# Each text is right with the first of its two endings, and has a slip with the second.
+PAIRS = {
+    "braces inside brackets": (r"\[ v = \mathbb{P}({X = 1}) + \mathbb{P}({X \ne 1}) + a^2 + a = §\]",
+                               "1 + a (a + 1)", "1 + a (a - 1)"),
+    "a sum with no end": (r"\[ v = \sum_{k=0} \frac{a^k}{k!} b^k = §\]", "e^{a b}", "e^{-a b}"),
+    "a sum with no start": (r"\[ v = \prod_i^n (a e^{x_i}) = §\]",
+                            r"a^n e^{\sum_{i=1}^n x_i}", r"a^n e^{-\sum_{i=1}^n x_i}"),
+    "a Greek sum sign": (r"\[ v = \Sigma_{k=1}^n k = §\]", "n (n + 1)/2", "n (n - 1)/2"),
+    "a prime on a bracket": (r"\[ v = \left(\frac{1}{1-q}\right)'' = §\]", "2/(1-q)^3", "3/(1-q)^3"),
+    "working left out": (r"\[ v = (a + b)^3 - a^3 - b^3 = \dots = §\]", "3 a b (a + b)", "3 a b (a - b)"),
+    "a case in dollars": (r"\[ v = |x - a| = \begin{cases} x - a & \text{if $x \ge a$,} \\ "
+                          r"§ & \text{if $x < a$.} \end{cases} \]", "a - x", "a + x"),
+    "macros of packages": (r"\[ v = \int_0^1 \abs{2 x}^2 a \dif x = §\]", r"\frac{4a}{3}", r"\frac{4a}{5}"),
+    "V for the variance": (r"The variance is \[ v = V(a X + b) = §\]",
+                           "a^2 (E[X^2] - E[X]^2)", "a^2 (E[X^2] + E[X]^2)"),
+    "a plain density": (DENSITY + r"\[ v = E[(X + a)^2] = \int_{-\infty}^\infty § f(x) dx \]",
+                        "(x^2 + 2 a x + a^2)", "(x^2 - 2 a x + a^2)"),
+    "a sum over values": (r"\[ v = E[(X + a)^2] = \sum_x § P(X = x) \]", "(x + a)^2", "(x - a)^2"),
+    "independence as the reason": (r"\[ v = E[X (Y + a)^2] = § \quad \text{by independence} \]",
+                                   "E[X] (E[Y^2] + 2 a E[Y] + a^2)", "E[X] (E[Y^2] + 3 a E[Y] + a^2)"),
+    "a product with a minimum": (r"\[ v = \sum_{n=1}^{c} a^n \prod_{k=1}^n \min(c, k) = §\]",
+                                 r"\sum_{n=1}^c a^n n!", r"\sum_{n=1}^c a^{n+1} n!"),
+    "a cell after the sign": (r"\begin{align} & v = & (a + 1)^2 \\ & - a^2 \\ &= § \end{align}",
+                              "2 a + 1", "2 a - 1"),
+    "a prime in an index": (r"\[ v = \sum_{t'=1}^n (x_{it'} + a) = § + \sum_{t=1}^n x_{it} \]",
+                            "n a", "2 n a"),
+}  # fmt: skip
+
+UNPROVEN = {
+    "another case": r"When $a > b$, \[ g = h + 1. \] When $a = b$, \[ v = 2 g = 2 h + 2. \]",
+    "another case, named after": r"\[ g = h + 1 \] when $a > b$. For $b > a$, \[ v = 2 g = 2 h + 2. \]",
+    "a case in plain text": r"When a > b we have \[ g = h + 1. \] When a = b we get \[ v = 2 g = 2 h + 2. \]",
+    "another law": r"Let $X \sim \mathrm{Be}(p)$. \[ W(X) = p. \] Let $X \sim \mathrm{Geo}(p)$."
+    r" \[ v = 2 W(X) = 2 p \]",
+    "a conditional mean": r"\[ v = a E[X \mid Y] = a E[E[X \mid Y]] \]",
+    "a conditional variance": r"\[ v = \mathrm{Var}(X \mid Y) = E[X \mid Y^2] - E[X \mid Y]^2 \]",
+    "a function of functions": r"\[ I(f) = \int_0^1 f(s) ds. \] \[ v = I(g) - I(h) = 0 \]",
+    "an integral along a path": r"\[ v = \int_0^1 g(s) dB_s = g(s) \]",
+    "differentials": r"\[ dX = a \, dt. \] Hence \[ X = a t. \]",
+    "an index as the imaginary unit": r"\[ v = P(B \ge i) = P(S \ge i) \]",
+    "a finite moment": r"\[ \mathrm{Var}[X] < \infty \]",
+    "independence that is denied": r"Without independence, \[ v = E[X Y] = E[X] E[Y] \]",
+    "independence of tied letters": r"Let $S = X + Y$. By independence, \[ v = E[X S] = E[X] E[S] \]",
+    "a function that is no density": r"It is random. \[ v = \int_{-\infty}^\infty a f(x) dx = a \]",
+    "the claim of its own chain": r"We claim $G = a + 1$. \[ G = u^2 + w = u w^2 = a + 1 \]",
+}
+
+RIGHT = {
+    "a density that is 1": r"\[ v = \int_0^1 x^2 g(x) dx = \left. \frac13 x^3 \right|_0^1 \]",
+    "indicators that add up to 1": r"\[ v = g(Y) \cdot 1 = g(Y) \sum_{y \in S} 1(Y = y) \]",
+    "a finite sum that is endless": r"\[ v = \sum_{i=0}^K r^i = \sum_{i=0}^\infty r^i \]",
+    "a reciprocal of a cosine": r"\[ v = \frac{\sin t}{\cos t} = \sin t \cos^{-1} t \]",
+    "slashes that all reach": r"\[ \sqrt{a + h} = \sqrt{a} + h/2\sqrt{a} - h^2/8a^{3/2} + O(h^3) \]",
+    "a script letter": r"\[ c = \mathcal{B}(a, b) \]"
+    r" where $\mathcal{B}(w, z) = \Gamma(w)\Gamma(z)/\Gamma(w+z)$.",
+    "a moment of a coin": r"\[ E[X] = 1 \cdot p + 0 \cdot (1 - p) = p. \] Its variance is"
+    r" \[ \mathrm{Var}[X] = (1 - p)^2 p + (0 - p)^2 (1 - p) = p (1 - p). \]",
+    "odds": r"\[ (10/9)^{-100} = 1 \text{ in } 37649 \]",
+    "a linear operator": r"\[ v = J(f - g)^2 + a = (J(f) - J(g))^2 + a \]",
+    "a naming by a mean": r"Let $V \sim \mathrm{Exp}(1)$ and $T = V/a$. \[ I = E[T \log T] \]",
+    "a law for another part": r"Let $X \sim \mathrm{Exp}(a)$ be given. In (b), \[ E[X^2] = \frac{3}{a^2}. \]",
+}
+
+
+@pytest.mark.parametrize("kind", PAIRS)
+def test_the_right_step_is_proved_and_its_slip_is_caught(verify, kind):
+    text, right, wrong = PAIRS[kind]
+    assert verify(text.replace("§", right))[-1].status.holds
+    assert verify(text.replace("§", wrong))[-1].status == "refuted"
+
+
+@pytest.mark.parametrize("kind", UNPROVEN)
+def test_what_does_not_follow_is_not_proved(verify, kind):
+    assert not verify(UNPROVEN[kind])[-1].status.holds
+
+
+@pytest.mark.parametrize("kind", RIGHT)
+def test_what_may_be_right_is_no_alarm(verify, kind):
+    assert not [result for result in verify(RIGHT[kind]) if result.status == "refuted" or result.suspect]
+
+
+def test_a_case_that_the_next_one_allows_still_counts(verify):
+    text = r"For $n \ge 1$, \[ g = h + 1. \] For $n > 2$, \[ v = 2 g = 2 h + 2. \]"
+    assert verify(text)[-1].status == "proved"
+
+
+def test_a_verdict_calls_each_letter_what_it_is(verify):
+    (_, mean), (_, size) = (
+        verify(r"\[ v = E[a X + b] = a E[X] + b \]"),
+        verify(r"\[ v = \log |\mathcal{X}|^2 = 2 \log |\mathcal{X}| \]"),
+    )
+    assert "$X$ is a positive random variable" in mean.reading
+    assert "is an unknown" in size.reading
+
+
+def test_a_capital_above_a_capital_is_a_label(verify):
+    assert "$W^B$ is positive" in verify(r"\[ v = (W^B + 1)^2 - 1 = W^B (W^B + 2) \]")[-1].reading
+
+
+def test_a_document_may_provide_a_standard_macro_itself(verify):
+    assert verify(r"\providecommand{\abs}[1]{2 #1} \[ v = \abs{a} - a = a \]")[-1].status == "proved"
