@@ -215,7 +215,8 @@ def _superscript(c: Cursor, found: Name) -> bool:
             found.pattern += "^##" * is_pair
         c.at += after
         return True
-    if text.removeprefix("-") in ("T", "\\top") and c.peek(after) != "_":
+    is_small_t = text == "t" and found.base.endswith("bm")
+    if (text.removeprefix("-") in ("T", "\\top") or is_small_t) and c.peek(after) != "_":
         return False
     if c.notation.tex and not found.power and c.peek(after) in ("_", "("):
         c.take()
@@ -346,6 +347,9 @@ def _is_call(c: Cursor, found: Name) -> bool:
     if is_atom and not is_sum and not raised and not found.power:
         c.called.update([text, f"{text}({c.peek(1)})"])
         return not bare or (known.document and c.doubt(f"{text}(x)", True))
+    is_negated = outer[:1] == ["-"] and not {"+", "-"} & set(outer[1:]) and not outer[-1].isdigit()
+    if known.document and is_negated and end + 1 == len(c.tokens) and c.tokens[0].text == found.base:
+        return c.doubt(f"{text}(", True)  # A whole side such as `m(-z)` is seldom a product.
     is_inverse = found.power_text == "-1" and outer[:1] == ["\\frac"] and not raised
     if known.document and (len(found.indices) > 1 or is_inverse) and not is_sum:
         return c.doubt(f"{text}(", True)

@@ -267,9 +267,11 @@ def _raised(c: Cursor, base: Node, start: int) -> Node:
 def is_transpose(c: Cursor, base: Node) -> bool:
     """Whether `^T` or `^{-T}` comes next, and is no power."""
     mark = calls.script_text(c, 1).removeprefix("-")
+    names = [part.text for part in walk(base) if part.op == "name"]
+    if mark == "t" and c.notation.document and any("bm" in text for text in names):
+        return c.doubt("transpose", not any(text[0] in "APQ" for text in names))  # Those take t steps.
     if mark != "T":
         return mark == "\\top"
-    names = [part.text for part in walk(base) if part.op == "name"]
     if not names or names == ["e"]:
         return False
     is_array = any(text[0].isupper() or "bm" in text or text in c.notation.arrays for text in names)

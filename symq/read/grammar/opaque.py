@@ -106,4 +106,9 @@ def operator_term(c: Cursor, start: int) -> Node:
 
 def starts_statistic(c: Cursor) -> bool:
     """Whether another expectation or the like begins here, and so ends the operand of one before it."""
-    return c.peek() in words.STATISTICS or c.peek() in ("\\mathbb", "\\Pr")
+    return c.peek() in words.STATISTICS or (c.peek() in ("\\mathbb", "\\Pr") and not starts_indicator(c))
+
+
+def starts_indicator(c: Cursor) -> bool:
+    """Whether a blackboard 1 or I comes next."""
+    return c.peek() in words.ACCENTS and c.peek(1 + (c.peek(1) == "{")) in ("1", "I")

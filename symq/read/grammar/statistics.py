@@ -83,12 +83,16 @@ def applied(c: Cursor, kind: str, start: int) -> Node:
             operands = [Node("pow", operands[0], expressions.exponent(c))]
     else:
         factors = [expressions.factor(c)]
-        while c.token().kind == "letter" and c.peek().isupper() and not opaque.starts_statistic(c):
+        while (_is_capital(c) or opaque.starts_indicator(c)) and not opaque.starts_statistic(c):
             factors.append(expressions.factor(c))
         operands = [joined("mul", factors)]
         if kind == "P" or kind in _OPERANDS:
             return Node("opaque", name(kind), operands[0], text="#(#)")
     return _built(kind, operands)
+
+
+def _is_capital(c: Cursor) -> bool:
+    return c.token().kind == "letter" and c.peek().isupper()
 
 
 def _built(kind: str, operands: list[Node]) -> Node:
