@@ -24,6 +24,13 @@ PAIRS = {
     "a sum over values": (r"\[ v = E[(X + a)^2] = \sum_x § P(X = x) \]", "(x + a)^2", "(x - a)^2"),
     "independence as the reason": (r"\[ v = E[X (Y + a)^2] = § \quad \text{by independence} \]",
                                    "E[X] (E[Y^2] + 2 a E[Y] + a^2)", "E[X] (E[Y^2] + 3 a E[Y] + a^2)"),
+    "a mean that comes back": (r"We have \[ W = R + Q S \] with $Q = a W$. Hence \[ W = § \]",
+                               r"\frac{R}{1 - a S}", r"\frac{R}{1 + a S}"),
+    "a law of a process": (r"Let $N(t) \sim \mathrm{Pois}(a t)$. \[ E[N(t)^2] = § \]",
+                           "a t + a^2 t^2", "a t - a^2 t^2"),
+    "a small t for a transpose": (r"\[ v = (\mathbf{x} + \mathbf{y})^t (\mathbf{x} + \mathbf{y}) = § \]",
+                                  r"\mathbf{x}^t \mathbf{x} + 2 \mathbf{y}^t \mathbf{x} + \|\mathbf{y}\|^2",
+                                  r"\mathbf{x}^t \mathbf{x} - 2 \mathbf{y}^t \mathbf{x} + \|\mathbf{y}\|^2"),
     "a product with a minimum": (r"\[ v = \sum_{n=1}^{c} a^n \prod_{k=1}^n \min(c, k) = §\]",
                                  r"\sum_{n=1}^c a^n n!", r"\sum_{n=1}^c a^{n+1} n!"),
     "a cell after the sign": (r"\begin{align} & v = & (a + 1)^2 \\ & - a^2 \\ &= § \end{align}",
@@ -32,7 +39,34 @@ PAIRS = {
                             "n a", "2 n a"),
 }  # fmt: skip
 
+IID = r"Let $X_1, X_2, \dots$ be iid and independent of $N$. "
+# Each is proved with the first ending, and is false with the second.
+ARGUED = {
+    "independent of": (r"$Y$ is independent of $X$. \[ v = E[X (Y + a)^2 \mid X] = § \]",
+                       "X (E[Y^2] + 2 a E[Y] + a^2)", "X (E[Y^2] - 2 a E[Y] + a^2)"),
+    "tails": (r"\[ v = \sum_{k=0}^\infty P(X > k) = \sum_{k=0}^\infty \sum_{m=§}^\infty P(X = m) \]",
+              "k+1", "k"),
+    "a count that is given": (IID + r"\[ v = \sum_{n=0}^\infty P(N = n) E[\sum_{i=1}^N X_i \mid N = n]"
+                              r" = \sum_{n=0}^\infty P(N = n) § \]", "(n E[X_1])", "E[X_1]"),
+    "a plain cdf": (r"$X$ has cdf $F$. \[ v = \int_0^\infty P(X > t) dt = \int_0^\infty § dt \]",
+                    "(1 - F(t))", "F(t)"),
+    "the end of the range": (r"\[ v = \sum_{k=§}^\infty P(k X > 0) = \sum_{k=§}^\infty P(X > 0) \]",
+                             "1", "0"),
+}  # fmt: skip
+
 UNPROVEN = {
+    "independent of a third": r"$X$ and $Y$ are independent of $Z$. \[ v = E[X Y] = E[X] E[Y] \]",
+    "independence as a case": r"If $X$ and $Z$ are independent, all is easy."
+    r" In general, \[ v = E[X Z] = E[X] E[Z] \]",
+    "independence of two": r"\[ v = E[X Y Z] = E[X] E[Y] E[Z] \quad \text{as $X$ and $Y$ are independent} \]",
+    "independent increments": r"By independence of increments, \[ v = E[B_s B_t] = E[B_s] E[B_t] \]",
+    "another's cdf": r"$Y$ has cdf $F$. \[ v = P(X > x) = 1 - F(x) \]",
+    "another's density": r"Let $f(x)$ be the density of $Y$."
+    r" \[ v = E[X] = \int_{-\infty}^\infty x f(x) dx \]",
+    "a process at another time": r"Let $N(t) \sim \mathrm{Pois}(a t)$. \[ v = E[N(2 t)] = a t \]",
+    "a start that is not given": r"\[ v = \sum_i^n 1 = n + 1 \]",
+    "a mean that cancels": r"\[ W = Q S, \quad Q = a W. \] Hence \[ W = 0 \]",
+    "letters solved for anew": r"\[ a = u^2, \quad b = -u^2 \] \section{Next} \[ 0 = a + b \] So $a = w$.",
     "another case": r"When $a > b$, \[ g = h + 1. \] When $a = b$, \[ v = 2 g = 2 h + 2. \]",
     "another case, named after": r"\[ g = h + 1 \] when $a > b$. For $b > a$, \[ v = 2 g = 2 h + 2. \]",
     "a case in plain text": r"When a > b we have \[ g = h + 1. \] When a = b we get \[ v = 2 g = 2 h + 2. \]",
@@ -73,6 +107,18 @@ def test_the_right_step_is_proved_and_its_slip_is_caught(verify, kind):
     text, right, wrong = PAIRS[kind]
     assert verify(text.replace("§", right))[-1].status.holds
     assert verify(text.replace("§", wrong))[-1].status == "refuted"
+
+
+@pytest.mark.parametrize("kind", ARGUED)
+def test_a_probabilistic_step_is_proved_and_its_false_twin_is_not(verify, kind):
+    text, right, wrong = ARGUED[kind]
+    assert verify(text.replace("§", right))[-1].status.holds
+    assert not verify(text.replace("§", wrong))[-1].status.holds
+
+
+def test_a_recursion_is_not_proved_by_its_own_solution(verify):
+    text = r"\[ x_n = 2 x_{n-1} + 1. \] So \[ x_n = 2 \cdot 2^{n-1} - 1 = 2^n - 1. \]"
+    assert not verify(text)[0].status.holds
 
 
 @pytest.mark.parametrize("kind", UNPROVEN)

@@ -1,8 +1,9 @@
 """How the letters of one case are taken.
 
 With nothing declared, a letter is a positive number. It is a positive integer if it is one of i, j, k,
-l, m, n, K and N, or counts something: the end of a sum, a size, or the operand of a factorial. A random
-variable in an event such as `X = k` takes the values 0, 1, 2, ...
+l, m, n, K and N, or counts something: the end of a sum, a size, or the operand of a factorial. An m that
+only takes part in arithmetic is no count. A random variable in an event such as `X = k` takes the values
+0, 1, 2, ...
 """
 
 from __future__ import annotations
@@ -38,6 +39,7 @@ def letters_of(sides: Sequence[Node], conditions: Sequence[Node], obligation: Ob
     counts += whole_parameters(part for part in parts if part.op == "law")
     whole = {x for count in counts for x in counted(count) if not _is_real(x, count)}
     whole |= {part for part in parts if part.op == "name" and letter_of(_plain(part)) in COUNTERS}
+    whole -= _unbound(parts, counts)
     kinds = {x: kind for x, kind in said.kinds.items() if kind != "real" or x in obligation.declared}
     listed = [c for part in parts if part.op == "cases" for c in part.args[1::2] if c.text == "="]
     for x in [*whole, *kinds, *(part for part in parts if part.op == "name")]:
@@ -65,6 +67,17 @@ def letters_of(sides: Sequence[Node], conditions: Sequence[Node], obligation: Ob
             kinds[x] = kinds[family(x)] = "nonnegative integer"
         kinds |= {y: "positive integer" for y in values if y not in kinds}
     return Letters(kinds, "positive", shapes, random, {}, said.approach or approach_of(sides))
+
+
+def _is_arithmetic(node: Node) -> bool:
+    return node.op in ("add", "neg", "mul", "div", "pow") or node.text in ("exp", "log", "sqrt")
+
+
+def _unbound(parts: list[Node], counts: list[Node]) -> set[Node]:
+    """Each m that only takes part in arithmetic, as a mean or a mass does."""
+    places = [*counts, *(arg for part in parts if not _is_arithmetic(part) for arg in part.args)]
+    places += [part.args[1] for part in parts if part.op == "pow" and part.args[0].op != "constant"]
+    return {x for x in parts if letter_of(x) == "m" and not any(mentions(place, x) for place in places)}
 
 
 def _counting(parts: list[Node], random: frozenset[Node]) -> Iterator[tuple[Node, list[Node]]]:

@@ -43,7 +43,7 @@ def confirmation(case: Case, seconds: float) -> Answer | None:
     answer = None
     if any(_is_unknown(part.args[0], part.args[1]) for part in walk(*case.sides) if part.op in BINDERS):
         seconds /= 3  # Such a step is proved by rearranging, which is quick, or not at all.
-    has_law = any(premise.obligation == "known law" and premise.head.op == "name" for premise in case.used)
+    has_law = any(premise.gives_law for premise in case.used)
     has_operator = any(
         has(side, "sum", "integral", "over", "antiderivative", "statistic") for side in case.sides
     )

@@ -115,6 +115,17 @@ def _leading_operator(left: Node, right: Node) -> Node | None:
     )
 
 
+def other_parameters(case: Case) -> Case | None:
+    """The case with a law in another parametrisation, if it holds so."""
+    for law in (premise for premise in case.used if premise.obligation == "known law"):
+        for other in case.obligation.premises:
+            if other.obligation == "known law" and other.head == law.head and other.value != law.value:
+                swapped = replace(case, used=tuple(other if p is law else p for p in case.used))
+                if swapped.holds:
+                    return swapped
+    return None
+
+
 def guess(case: Case) -> str:
     """What an author may leave unsaid that makes the case hold."""
     form = case.form(case.sight[1])

@@ -34,8 +34,10 @@ from symq.review.judgement.outcomes import (
     partly,
     skipped,
     suspected,
+    termwise,
     undecided,
 )
+from symq.review.judgement.peeling import peeled
 from symq.review.judgement.premises import Search
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.rewriting import COUNTERS, Trust
@@ -83,6 +85,8 @@ class _Judge:
             return demanded(self.search, self.seconds)
         if held := self.search.holding(Trust.PROVES):
             first = self.confirmed(held)
+            if first.result.method.startswith("undecided"):
+                first = self.by_its_terms([held]) or first
             for _ in range(2):  # Rounding can make the screen see agreement where the checker finds none.
                 if first == partly() and (again := self.search.holding(Trust.PROVES)):
                     first = self.confirmed(again)
@@ -92,6 +96,8 @@ class _Judge:
         outcome = self.within_bounds(nearest) or self.sized(self.search.tried)
         outcome = outcome or self.constrained()
         if outcome:
+            return outcome
+        if outcome := self.by_its_terms([self.search.plain, *(c for c in nearest[:2] if c.used)]):
             return outcome
         if outcome := unscreened.unseen(nearest, self.seconds / 3):
             return self.unless_a_slip(outcome) if outcome.result.status == Status.SKIPPED else outcome
@@ -110,6 +116,22 @@ class _Judge:
             if found
             else skipped("an inequality that does not hold for all values", CHECK)
         )
+
+    def by_its_terms(self, cases: list[Case]) -> Outcome | None:
+        """Sums of probabilities that are equal term by term, as the laws of probability show."""
+        for case in cases if self.is_displayed else ():
+            if case.trust < Trust.PROVES or case.doubt or case.equation or not (inner := peeled(case)):
+                continue
+            judge = _Judge(inner, self.seconds / 2)
+            held = judge.search.holding(Trust.PROVES) or judge.blind()
+            if held and (outcome := judge.confirmed(held)).result.status.holds:
+                return termwise(outcome, case)
+        return None
+
+    def blind(self) -> Case | None:
+        """The step as it stands, if the screen cannot see it and the checker may."""
+        plain = self.search.plain
+        return plain if plain.look_in(WHOLE) is Look.BLIND and plain.form(WHOLE) else None
 
     def nearest(self) -> list[Case]:
         cases = sorted(self.search.tried, key=lambda case: (case.stray + len(case.lonely), len(case.used)))
@@ -235,6 +257,8 @@ class _Judge:
             return self.needs(stated)
         if not found:
             return self.unexplained(nearest)
+        if other := excuses.other_parameters(found.case):
+            return self.needs(other)
         if reason := excuses.caution(found.case, found.is_plain_slip):
             return skipped(reason, CHECK)
         if excuses.drops_small_terms(found.case):

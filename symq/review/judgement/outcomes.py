@@ -97,6 +97,14 @@ def answered(answer: Answer) -> Outcome:
     return Outcome(result, tuple(dict.fromkeys(p.source for p in main if p.source is not None)))
 
 
+def termwise(inner: Outcome, case: Case) -> Outcome:
+    """The outcome of a case, from that of its terms."""
+    sentences = [inner.result.reading, *(premise.words for premise in case.used), "term by term"]
+    result = replace(inner.result, derived=None, printed=None, reading="; ".join(filter(None, sentences)))
+    outer = (premise.source for premise in case.used if premise.source is not None)
+    return Outcome(result, tuple(dict.fromkeys([*outer, *inner.sources])))
+
+
 def _obligation(case: Case) -> str:
     kinds = {"start": "solution", "announced": "theorem"}
     named = {kinds.get(premise.obligation, premise.obligation) for premise in case.premises}

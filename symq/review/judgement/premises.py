@@ -12,10 +12,13 @@ from dataclasses import replace
 from itertools import count
 
 from symq.read.tree import Node, Unreadable, has, mentions, walk
+from symq.review.annotations import is_head
+from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case
 from symq.review.judgement.hollow import is_idle, is_void, special_value
 from symq.review.obligations.gathering import Obligation
-from symq.review.scope.rewriting import Premise, Trust, parts_by_key
+from symq.review.scope.isolating import solved
+from symq.review.scope.rewriting import Convention, Premise, Trust, parts_by_key
 
 _TRIES, _LONGEST = 16, 12
 _NEVER_PROVES = (
@@ -24,6 +27,7 @@ _NEVER_PROVES = (
     "mixed number",
     "whole part",
     "differential",
+    "from 0",
     "log to base 2",
     "log to base 10",
 )
@@ -153,7 +157,7 @@ def _longer(case: Case, premises: list[Premise]) -> Iterator[tuple[int, Case]]:
     sources = [
         premise.source for premise in case.premises if premise.obligation in ("consequence", "solution")
     ]
-    has_law = any(premise.value.op == "law" and premise.head.op == "name" for premise in case.used)
+    has_law = any(premise.gives_law for premise in case.used)
     for at, premise in enumerate(premises):
         is_filed = premise.key in present or premise.obligation == "convention" or premise.head in case.sides
         is_again = case.used.count(premise) > 1
@@ -166,12 +170,7 @@ def _longer(case: Case, premises: list[Premise]) -> Iterator[tuple[int, Case]]:
             continue
         if premise.obligation == "special" and all(premise.head in walk(side) for side in case.sides):
             continue
-        if (
-            has_law
-            and premise.value.op == "law"
-            and premise.head.op == "name"
-            and not _is_independent(case, premise)
-        ):
+        if has_law and premise.gives_law and not _is_independent(case, premise):
             continue
         if any(_is_parameter(*pair) for p in case.used for pair in ((p, premise), (premise, p))):
             continue
@@ -182,18 +181,36 @@ def _longer(case: Case, premises: list[Premise]) -> Iterator[tuple[int, Case]]:
         if sides != case.sides:
             longer = replace(case, used=(*case.used, premise))
             vars(longer).update(sides=sides, start=case.start)
-            yield at, longer
+            yield from ((at, each) for each in (longer, _collected(longer)) if each)
+
+
+def _collected(case: Case) -> Case | None:
+    """The case solved for the name on its left, if the premises have brought that name back.
+
+    `W = R + Q S` and `Q = a W` give `W = R/(1 - a S)`.
+    """
+    head, side = case.pair[0], case.sides[0]
+    is_back = len(case.used) > 1 and is_head(head) and head in walk(*side.parts)
+    if not is_back or head in walk(case.sides[1]) or case.equation or any(p.solves for p in case.used):
+        return None
+    if not case.obligation.said.shapes.keys().isdisjoint(walk(side)):
+        return None
+    if (value := solved(head, side, head)) is None:
+        return None
+    words = f"the lines that it rests on are solved for {tex(head)}"
+    rule = Convention.of_rule(lambda node: value if node == side else node, words, Trust.BINDS)
+    return replace(case, used=(*case.used, rule))
 
 
 def _is_parameter(naming: Premise, law: Premise) -> bool:
     """Whether a parameter of a law is named as a moment of it. The two need not agree on what it is."""
-    is_moment = law.value.op == "law" and has(naming.value, "statistic") and mentions(naming.value, law.head)
+    is_moment = law.gives_law and has(naming.value, "statistic") and mentions(naming.value, law.head)
     return is_moment and mentions(law.value, naming.head)
 
 
 def _is_independent(case: Case, premise: Premise) -> bool:
     """Two letters with named laws are independent to the checker, so the text must say that they are."""
-    heads = {premise.head, *(p.head for p in case.used if p.value.op == "law" and p.head.op == "name")}
+    heads = {premise.head, *(p.head for p in case.used if p.gives_law)}
     return any(
         word in ("independent", "iid") and heads <= set(xs) for word, xs in case.obligation.said.traits
     )

@@ -16,7 +16,7 @@ from dataclasses import replace
 from symq.read.tree import unknowns
 from symq.review.annotations import is_head
 from symq.review.scope.equations import Facts, is_attached, is_equation
-from symq.review.scope.rewriting import Premise, Trust, key
+from symq.review.scope.rewriting import Premise, Trust, key, parts_by_key
 from symq.review.steps import Step
 
 _MOST = 3
@@ -26,7 +26,9 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
     """The ends of the later chains that start from this step's left side."""
     head, value = step.pair
     is_stated = step.is_displayed and is_equation(step) and not step.index and bool(unknowns(value))
-    if not is_stated or is_attached(step) or step.setting.says("defines"):
+    if not is_stated or key(head) in parts_by_key(value):  # A recursion is what its solution comes from.
+        return
+    if is_attached(step) or step.setting.says("defines"):
         return
     if any(block.kind in ("proof", "solution", "hint", "example") for block in step.setting.blocks):
         return

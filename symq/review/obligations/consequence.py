@@ -67,7 +67,9 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
     for other, trust in earlier(step, facts):
         left, right = sides_of(other)
         heads = {part for part in walk(left, right) if is_head(part)}
-        is_restated = left == step.pair[0] and is_head(left) and not is_head(step.pair[1])
+        is_restated = (
+            left == step.pair[0] and is_head(left) and not is_head(step.pair[1]) and left not in walk(right)
+        )
         if (
             is_restated
             or 2 * len(heads & own) < min(len(heads), 4)

@@ -24,16 +24,19 @@ from symq.read.shapes import is_capital, letter_of
 from symq.read.tree import INFINITY, ONE, ZERO, Node, joined, mentions, name, operands, rewrite, walk
 from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Convention, Premise, Trust
+from symq.review.steps import Step
 
 Group = tuple[Node, ...]
 
 
-def premises(facts: Facts, nodes: Sequence[Node], said: Conditions) -> Iterator[tuple[Premise, None]]:
+def premises(
+    step: Step, facts: Facts, nodes: Sequence[Node], said: Conditions
+) -> Iterator[tuple[Premise, None]]:
     """The rules that change some of `nodes`."""
     parts = list(dict.fromkeys(walk(*nodes)))
     if any(_total(part) != part for part in parts) and facts.text.has_words("tationary|teady.state"):
         yield Convention.of_rule(_total, "π is a distribution on 0, 1, 2, ...", Trust.PROVES), None
-    if is_renamed := _has_plain_density(parts, facts):
+    if is_renamed := _has_plain_density(parts, step, facts):
         parts, nodes = list(map(_as_p, parts)), [rewrite(node, _as_p) for node in nodes]
     if not any(map(_groups, parts)):
         return
@@ -58,11 +61,13 @@ def premises(facts: Facts, nodes: Sequence[Node], said: Conditions) -> Iterator[
             yield Premise(part, event, obligation="convention", words=words), None
 
 
-def _has_plain_density(parts: list[Node], facts: Facts) -> bool:
+def _has_plain_density(parts: list[Node], step: Step, facts: Facts) -> bool:
     """Whether they have an `f(..)` of small letters only, and no `p(..)`, and the text calls f a density."""
     calls = [part for part in parts if _as_p(part) != part]
     is_plain = bool(calls) and not any(map(_groups, parts)) and all(_groups(_as_p(call)) for call in calls)
-    return is_plain and not any(is_capital(x) for call in calls for x in call.args[1:]) and facts.has_density
+    points = [x for call in calls for x in call.args[1:]]
+    is_own = all(facts.roles.may_describe("f", name(x.text.upper()), step) for x in points)
+    return is_plain and is_own and not any(map(is_capital, points)) and facts.roles.has("f")
 
 
 def _as_p(node: Node) -> Node:

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 
 from symq.read.display import shown
 from symq.read.shapes import is_capital, letter_of
-from symq.read.tree import INFINITY, ONE, ZERO, Node, name, relation, walk
+from symq.read.tree import INFINITY, ONE, ZERO, Node, name, relation, rewrite, walk
 from symq.review.scope.rewriting import COUNTERS, Convention, Premise, Trust
 
 _MEASURES = ("P", "p", "Pr")
@@ -25,6 +25,8 @@ def premises(nodes: Sequence[Node], pair: Sequence[Node]) -> Iterator[tuple[Prem
     if any(_over_values(part) != part for part in walk(*nodes)):
         words = "a sum over the values of a variable is over 0, 1, 2, ..."
         yield Convention.of_rule(_over_values, words, Trust.PROVES), None
+    if any(_as_given(part) != part for part in walk(*nodes)):
+        yield Convention.of_rule(_as_given, "a count that is given has that value", Trust.PROVES), None
     sets = [x for part in walk(*pair) for x in _sets(part)]
     if any(x.text in _CONNECTIVES or _complemented(x) for x in sets):
         yield (
@@ -44,6 +46,20 @@ def _over_values(node: Node) -> Node:
     events = (part for part in walk(node.args[0]) if part.op == "relation" and part.text == "=")
     is_value = any(event.args[1] == node.args[1] and is_capital(event.args[0]) for event in events)
     return Node("sum", *node.args[:2], ZERO, INFINITY) if is_value else node
+
+
+def _as_given(node: Node) -> Node:
+    r"""`X_1 + \dots + X_N \mid N = n` with n for the number of its terms."""
+    events = [event for event in node.args[1:] if (event.op, event.text) == ("relation", "=")]
+    if node.op != "given" or not events:
+        return node
+    values = {x: value for x, value in (e.args for e in events) if is_capital(x) and not is_capital(value)}
+
+    def change(part: Node) -> Node:
+        is_counted = part.op in ("sum", "product") and part.args[3] in values
+        return part.with_parts([*part.args[:3], values[part.args[3]]]) if is_counted else part
+
+    return node.with_parts([rewrite(node.args[0], change), *node.args[1:]])
 
 
 def _sets(node: Node) -> tuple[Node, ...]:

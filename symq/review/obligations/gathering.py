@@ -117,7 +117,7 @@ class Gatherer:
         invoked = tuple(independence.invoked(step, [premise for premise, _ in offered], said))
         offered = [item for item in offered if _suits(item[0], step.pair, said)]
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
-        offered += [*densities.premises(self.facts, nodes, said), *events.premises(nodes, step.pair)]
+        offered += [*densities.premises(step, self.facts, nodes, said), *events.premises(nodes, step.pair)]
         offered = [(theorem.marked(premise, source, step), source) for premise, source in offered]
         said.approach = step.conditions.approach or said.approach or self._approach(step)
         annotated = step.declared.conditions

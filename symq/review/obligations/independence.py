@@ -2,7 +2,8 @@ r"""Independence that a step invokes by name.
 
     E[X Y^2] = E[X] E[Y]^2   \quad \text{by independence}    % caught
 
-The remark is taken to be about the step's few random letters, unless a formula ties two of them together.
+The remark is taken to be about the letters that it names, or else the step's few random letters, unless a
+formula ties two of them together.
 
 Known false alarms: none. To assume more can only make a step hold.
 """
@@ -15,25 +16,29 @@ from collections.abc import Iterator, Sequence
 from symq.read.grammar.conditions import Conditions
 from symq.read.indices import reindexed
 from symq.read.letter_kinds import family, random_letters
+from symq.read.shapes import letter_of
 from symq.read.tokens import spell
 from symq.read.tree import Node, name, walk
 from symq.review.scope.rewriting import Premise
 from symq.review.steps import Step
 
+Trait = tuple[str, tuple[Node, ...]]
 _MOST = 3
-_INDEPENDENT = re.compile(r"(?i)independence|\b(are|be|and) independent\b(?! of)|[({]ind(ep|ependent)?\b")
+_INDEPENDENT = re.compile(r"(?i)independence|\band (are )?independent[,.]|[({]ind(ep|ependent)?\b")
+_NAMED = re.compile(r"\$([^{}]*)\$ *are independent(?! of)")
 _ALIKE = re.compile(r"\bi\.? ?i\.? ?d\b|identically|\bident\.", re.I)
-_DENIED = re.compile(r"\b(not|no|without|conditional\w*|pairwise|linear\w*|given|unless|only)\b", re.I)
+_DENIED = re.compile(
+    r"\b(not|no|without|conditional\w*|pairwise|linear\w*|given|unless|only|increments)\b", re.I
+)
 
 
-def invoked(
-    step: Step, premises: Sequence[Premise], said: Conditions
-) -> Iterator[tuple[str, tuple[Node, ...]]]:
+def invoked(step: Step, premises: Sequence[Premise], said: Conditions) -> Iterator[Trait]:
     """What the step's own row, or the sentence of its display, says of its random letters."""
     before = step.setting.before if step.setting.lead.endswith(step.setting.before) else ""
     words = f"{before} {_remarks(step)} {step.setting.after}"
     traits = [word for word, cue in (("independent", _INDEPENDENT), ("iid", _ALIKE)) if cue.search(words)]
-    if not traits or _DENIED.search(words) or not step.is_displayed:
+    named = _NAMED.search(words)
+    if not (traits or named) or _DENIED.search(words) or not step.is_displayed:
         return
     random = random_letters(step.pair, list(map(family, said.said("random"))), said.said("scalar"))
     members = {family(x): x for x in walk(*step.pair) if x.op == "name" and family(x) in random}
@@ -44,6 +49,7 @@ def invoked(
     if is_tied or len(random) > min(_MOST, len(members)):
         return
     subjects = [reindexed(x, [name("i")] * len(x.args)) if x.family else x for x in members.values()]
+    subjects = [x for x in subjects if not named or letter_of(x) in named[1]]
     yield "independent", tuple(subjects)
     families = [x for x in subjects if x.family]
     if "iid" in traits and len(families) == 1:

@@ -15,17 +15,31 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
+from symq.read.display import shown
 from symq.read.grammar.conditions import Conditions, whole
 from symq.read.grammar.cursor import Notation
 from symq.read.indices import reindexed, without_inverse
 from symq.read.letter_kinds import family, is_general
 from symq.read.shapes import is_capital, letter_of
 from symq.read.tokens import lex, tidy
-from symq.read.tree import ONE, Node, function, has, mentions, minus, name, number, walk, with_constants
+from symq.read.tree import (
+    ONE,
+    Node,
+    function,
+    has,
+    mentions,
+    minus,
+    name,
+    number,
+    relation,
+    walk,
+    with_constants,
+)
 from symq.review.formula_text import tex
 from symq.review.prose import says
 from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust
+from symq.review.scope.roles import CDF
 from symq.review.steps import Step
 
 _GAUSSIAN = r"normal|Gaussian"
@@ -38,7 +52,7 @@ _CONVENTIONS = (
     (r"\psi(x) = \operatorname{digamma}(x)", "igamma", "ψ is the digamma function"),
     (r"\delta_{i,j} = 1_{i = j}", "Kronecker", "δ is Kronecker's"),
     (r"M_X(t) = E[\exp(t X)]", "oment.generating|MGF|mgf", "M is the moment generating function"),
-    (r"F_X(x) = P(X \le x)", "distribution function|cdf|CDF", "F is the distribution function"),
+    (r"F_X(x) = P(X \le x)", CDF, "F is the distribution function"),
     (r"f_X(x) = P(X = x)", r"(?s)\A(?!.*ensit).*mass function", "f is the mass function"),
     (r"\operatorname{Var}(X) = E[X^2] - E[X]^2", "", ""),
     (
@@ -101,16 +115,14 @@ def premises(
         if uses and not is_bare and (is_meant or letter_of(head) != "f"):  # An f is seldom a mass function.
             has_statistic |= value.op == "statistic"
             yield premise, None
-    random = {x for part in parts if part.op == "statistic" for x in walk(part)} | set(said.said("random"))
-    for part in parts if facts.text.has_words("ariance") else ():
-        is_called = part.op == "call" and part.args[0] == name("V") and len(part.parts) == 1 and not part.text
-        if is_called and any(is_capital(x) and x in random for x in walk(*part.parts)):
-            has_statistic, variance = True, Node("statistic", *part.parts, text="Var")
-            yield Premise(part, variance, obligation="convention", words="V is the variance"), None
+    for premise in (*_plain_cdfs(parts, step, facts), *_plain_variances(parts, facts, said)):
+        has_statistic = True
+        yield premise, None
     for part in parts:
         is_scalar = letter_of(part).startswith("Gam") or not any(x in said.shapes for x in walk(part))
         if part.op == "call" and is_scalar:
-            yield from ((premise, None) for premise in (*_densities(part, said), *_inverses(part)))
+            subject = _subject(part, parts, step, facts)
+            yield from ((premise, None) for premise in (*_densities(part, subject, said), *_inverses(part)))
         elif part.op == "name" and part.text.endswith("bar") and (mean := _sample_mean(part, step, facts)):
             is_meant = facts.text.has_words("mean|average|least squares")
             trust = Trust.PROVES if is_meant else Trust.EXCUSES
@@ -135,9 +147,35 @@ def premises(
             else [m for m in members if law.op == "law" and not _is_indexed(law, x)][:2]
         ):
             for text, words, trust in _readings(law, member):
-                node = Node("law", *law.args, text=f"{text} {member.text}")
+                node = Node(
+                    "law", *law.args, text=f"{text} {shown(member) if member.op == 'call' else member.text}"
+                )
                 trust = min(trust, Trust.PROVES) if has_turned else trust
                 yield Premise(member, node, trust=trust, obligation="known law", words=words), None
+
+
+def _calls(letter: str, parts: list[Node]) -> list[Node]:
+    return [p for p in parts if p.op == "call" and p.args[:-1] == (name(letter),) and not p.text]
+
+
+def _plain_cdfs(parts: list[Node], step: Step, facts: Facts) -> Iterator[Premise]:
+    """`F(t)` as `P(X <= t)`, if X is the one variable whose probabilities the step has."""
+    events = (part for part in parts if (part.op, part.text) == ("statistic", "P"))
+    subjects = set(filter(is_capital, walk(*events)))
+    x = next(iter(subjects), ONE)
+    if len(subjects) == 1 and facts.roles.has("F") and facts.roles.may_describe("F", x, step):
+        for call in _calls("F", parts):
+            below = Node("statistic", relation("<=", x, call.args[1]), text="P")
+            yield Premise(call, below, obligation="convention", words=f"{tex(call)} is {tex(below)}")
+
+
+def _plain_variances(parts: list[Node], facts: Facts, said: Conditions) -> Iterator[Premise]:
+    """`V(..)` of a letter that is random."""
+    random = {*walk(*(part for part in parts if part.op == "statistic")), *said.said("random")}
+    for call in _calls("V", parts) if facts.text.has_words("ariance") else ():
+        if any(is_capital(x) and x in random for x in walk(*call.parts)):
+            variance = Node("statistic", *call.parts, text="Var")
+            yield Premise(call, variance, obligation="convention", words="V is the variance")
 
 
 def _sample_mean(bar: Node, step: Step, facts: Facts) -> Node | None:
@@ -227,14 +265,17 @@ def _readings(law: Node, subject: Node) -> Iterator[tuple[str, str, Trust]]:
         yield f"{word} {at}", words, Trust.BINDS if str(at) == meant else Trust.EXCUSES
 
 
-def _subject(call: Node) -> Node:
-    """The X of `f_X(t)`, or of `f(x)`."""
+def _subject(call: Node, parts: list[Node], step: Step, facts: Facts) -> Node:
+    """The X of `f_X(t)`; or of `f(x)`, unless f is another's, or is a function of a random variable."""
     head, point = call.args[:2]
-    is_own = len(head.text) == 1 and point.op == "name" and point.text.islower() and not call.text
-    return head.args[0] if len(head.args) == 1 else name(point.text.upper()) if is_own else call
+    variable = name(point.text.upper())
+    is_own = point.op == "name" and variable != point and not call.text
+    is_own = is_own and facts.roles.may_describe(head.text, variable, step)
+    is_own = is_own and not any(is_capital(other.args[1]) for other in _calls(head.text, parts))
+    return head.args[0] if len(head.args) == 1 else variable if is_own and len(head.text) == 1 else call
 
 
-def _densities(call: Node, said: Conditions) -> Iterator[Premise]:
+def _densities(call: Node, subject: Node, said: Conditions) -> Iterator[Premise]:
     r"""`f_X(x)` for an X with a law, and a law that is called, as in `\mathcal{N}(x; \mu, \sigma^2)`."""
     head, (point, *rest) = call.args[0], call.parts
     word = letter_of(call)
@@ -247,7 +288,7 @@ def _densities(call: Node, said: Conditions) -> Iterator[Premise]:
             value = Node("law", point, *rest, text=f"{text} density")
             trust = Trust.EXCUSES if is_initial and len(rest) < 2 else trust
             yield Premise(call, value, trust=trust, obligation="known law", words=words)
-    elif word in ("f", "p", "F") and not rest and (subject := _subject(call)) in said.laws:
+    elif word in ("f", "p", "F") and not rest and subject in said.laws:
         x, law = name("x'"), said.laws[subject]
         for text, words, trust in _readings(law, subject):
             value = Node("law", x, *law.args, text=f"{text} {'cdf' if word == 'F' else 'density'}")

@@ -100,6 +100,8 @@ def _offered(fact: Fact, trust: Trust, step: Step, facts: Facts) -> Premise:
     kind = "special" if is_special and (distance > 1 or head.text in COUNTERS) else "link"
     kind = "stated" if trust == Trust.HINTS and not here.says("turns") else kind
     may_reach = kind == "link" and not is_special and is_head(head) and (step.is_displayed or step.index)
+    if there.part != here.part and head.op == "name" and not head.args:  # It may be solved for anew.
+        may_reach = may_reach and all(each.step.chain is step.chain for each in facts.later(key(head), step))
     if has_lapsed and may_reach and not is_cited and facts.is_unrivalled(fact, step):
         return replace(fact.premise, trust=min(trust, Trust.PROVES), obligation="remote")
     trust = min(trust, Trust.EXCUSES) if has_lapsed and not is_cited and kind != "stated" else trust

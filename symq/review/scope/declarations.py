@@ -16,8 +16,16 @@ from contextlib import suppress
 
 from symq.read.grammar.conditions import TRAITS, Conditions, law_in, read_conditions, size_in, split, whole
 from symq.read.indices import reindexed
-from symq.read.letter_kinds import family
-from symq.read.shapes import COLUMN, MATRIX, Shape, arrays_in, constant_array, is_capital, letter_of
+from symq.read.letter_kinds import family, is_general
+from symq.read.shapes import (
+    COLUMN,
+    MATRIX,
+    Shape,
+    arrays_in,
+    constant_array,
+    is_capital,
+    letter_of,
+)
 from symq.read.tree import ONE, Node, Unreadable, name, walk
 from symq.review.prose import INLINE, STOP, Text
 from symq.review.scope.equations import is_definition, is_equation, is_open
@@ -29,7 +37,7 @@ _SMALL_WORDS = "of|for|with|in|on|to|that|which|where|if|is|are|be|the|and|by|fr
 _WORD = rf"(?!(?:{_SMALL_WORDS})\b)(?:[\w.-]+|{_MARK}(?:-\w+)?),? "
 _NOUN = (
     r"matri(?:x|ces)|vectors?|random variables?|r\.?v\.?s?|integers?"
-    r"|constants?|scalars?|independent|i\.?i\.?d\.?"
+    r"|constants?|scalars?|independent(?! of (?!each|one))|i\.?i\.?d\.?"
     r"|uncorrelated|symmetric|identically distributed|(?:sub-?)?generators?|idempotent|invertible|orthogonal"
     r"|blocks|stopping times?|random(?=[.,;])|prior|Brownian motion|negative(?=[.,;])|real(?: numbers?)?"
 )
@@ -43,6 +51,10 @@ _DECLARATIONS = (
         rf"\b(?P<words>(?:{_WORD}){{0,5}}(?:{_NOUN})),? (?P<names>{_LIST})(?! "
         rf"(?:is|are|denotes?) (?:the|an?) )"
     ),
+)
+_APART = re.compile(
+    rf"(?P<names>{_LIST}),? (?:be|is|are) (?:(?P<iid>(?:an? )?(?:sequence of )?(?:independent|i\.?i\.?d\b))"
+    rf"[\w ,.-]{{0,50}}?)?independent of {INLINE}(?P<other>\d+){STOP}(?! given| conditional)"
 )
 _TRAIT = re.compile(
     r"(?<!not )(?<!non-)(?<!cross-)\b("
@@ -71,6 +83,7 @@ _SYNONYMS = {
     "subgenerator": "matrix",
     "subgenerators": "matrix",
 }
+_IN_GENERAL = re.compile(r"(?i)\b(in general|otherwise|(not in|without in)?dependen(t|ce))\b")
 _GIVEN = re.compile(rf"\b([Gg]iven|[Cc]onditional(ly)? on) {_MARK}")
 _PARAMETERS = {word: word for word in ("scale", "standard deviation", "precision")} | {
     "discrete": "integers",
@@ -131,6 +144,7 @@ class Kinds:
                 is_stale = has_ended and bool(
                     said.laws or said.said("independent", "iid", "same law") or is_renewed
                 )
+                is_stale |= bool(said.said("independent", "iid") and _IN_GENERAL.search(step.setting.before))
                 if (
                     is_open(other, step)
                     and not is_stale
@@ -192,6 +206,14 @@ class Kinds:
                 subjects = [x for own in steps for x in _subjects(own)]
                 if subjects and start + match.end("words") == noun.end():
                     yield steps[0][0], self._described(match["words"], subjects)
+        for match in _APART.finditer(text.words) if text.has_words("independent of") else ():
+            steps = [self._steps[int(n)] for n in re.findall(r"\d+", match["names"])]
+            own = [x for each in steps for x in _subjects(each)]
+            other = _subjects(self._steps[int(match["other"])])
+            groups = [other] if match["iid"] else [own, other]  # Each must be independent within itself.
+            is_joint = all(len(group) == 1 and not is_general(group[0]) for group in groups)
+            if own and is_joint and all(map(is_capital, own + other)):
+                yield steps[0][0], Conditions(traits=[("independent", (*own, *other))])
 
     def _described(self, words: str, subjects: list[Node]) -> Conditions:
         found = Conditions()
@@ -266,9 +288,11 @@ def _in_formula(step: Step) -> Conditions | None:
     found = Conditions()
     found.kinds |= step.conditions.kinds
     found.shapes |= step.conditions.shapes
-    subject = next(
-        (side.node for side in step.sides[: step.index + 1] if side.node and side.node.op == "name"), None
-    )
+    nodes = [side.node for side in step.sides[: step.index + 1] if side.node]
+    processes = [
+        x for x in nodes if step.sign == "\\sim" and x.op == "call" and is_capital(x) and x.size == 3
+    ]
+    subject = next((x for x in nodes if x.op == "name" or x in processes), None)
     if step.sign in ("\\in", "\\sim") and subject:
         with suppress(Unreadable):
             if step.sign == "\\in":

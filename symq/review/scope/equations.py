@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 from symq.read.chains import EQUALITIES
 from symq.read.indices import reindexed
@@ -17,16 +17,12 @@ from symq.review.prose import CUES, INLINE, Text
 from symq.review.scope import moments
 from symq.review.scope.isolating import solved
 from symq.review.scope.rewriting import Premise, Trust, key
+from symq.review.scope.roles import Roles
 from symq.review.scope.suppositions import Cases
 from symq.review.steps import Step
 
 _MAX_SIZE = 400
 _LOOK_BACK, _LOOK_AHEAD = 24, 6
-_F = ("f", "f(")
-_WORD = r"(?:density|p\.?d\.?f|p\.?m\.?f|mass function)"
-_DENSITY = re.compile(
-    rf"(?i){_WORD}\.?( function)?,?( is| be| given by)*:? *§|§ *(is|be|denotes?) (\w+ ){{1,3}}{_WORD}"
-)
 _ORDERINGS = ("<", "<=", ">", ">=")
 
 
@@ -86,7 +82,7 @@ class Facts:
         self._reached: dict[Step, list[Step]] = {}
         self._stated: list[list[Fact]] = []
         self._cited: dict[Step, list[Step]] = {}
-        self._cases = Cases(steps)
+        self.roles, self._cases = Roles(steps), Cases(steps)
         in_words: dict[Step, list[Premise]] = defaultdict(list)
         for step, premise in moments.stated(steps, text):
             in_words[step].append(premise)
@@ -114,12 +110,6 @@ class Facts:
             for bound in [*own, *(r for r in step.conditions.relations if r.text in _ORDERINGS)]:
                 for x in unknowns(bound) if bound.size < 16 and is_usable(bound) else ():
                     self._bounds[x].append((step.number, bound))
-
-    @cached_property
-    def has_density(self) -> bool:
-        """Whether some sentence calls f a density or a mass function."""
-        named = (s.setting for s in self.steps if s.sides and s.sides[0].node and s.sides[0].text[:2] in _F)
-        return any(_DENSITY.search(f"{each.before[-60:]}§{each.after[:60]}") for each in named)
 
     def cited(self, step: Step) -> list[Step]:
         """The earlier steps that this one cites."""

@@ -100,6 +100,11 @@ class Premise:
         """What it is filed under."""
         return key(self.head)
 
+    @property
+    def gives_law(self) -> bool:
+        """Whether it gives a random variable its law, and not a density its formula."""
+        return self.value.op == "law" and not self.value.text.endswith((" density", " cdf"))
+
     def rewritten(self, node: Node) -> Node:
         """`node` with every instance of the head replaced, but not again in what replaces it."""
         if node not in self._done:
@@ -119,7 +124,7 @@ class Premise:
             return node.with_parts([*node.args[:2], *map(self.rewritten, node.args[2:])])
         if node.op in BINDERS and not all(_covers(condition, node) for condition in self.conditions):
             return self._instance(node) or node
-        if self.value.op == "law" and self.head.op == "name":
+        if self.gives_law:
             is_about = node.op == "statistic" and node.text != "1"
             indices = (part.args[1] for part in walk(node) if part.op in BINDERS)
             is_many = is_about and any(mentions(self.head, index) for index in indices)
