@@ -57,7 +57,7 @@ CUES = {
         r"(?<!by )(?<!from the )(?<!using the )defin|let\b|denote|writ(e|ing)\b|put\b|introduc|abbreviat|call"
     ),
     "if": _words(r"if\b|when\b|whenever|given that|case"),
-    "provided": re.compile(r"^\W*(if|when|whenever|unless)\b"),
+    "provided": re.compile(r"^\W*(if|when|whenever|unless|only|outside|inside|otherwise|elsewhere|near)\b"),
     "chooses": _words(r"(small|larg|great)e(st|r)\b|minimal|least"),
     "instance": re.compile(r"\b(for|if|when|at|given(?: that)?|on) *$", re.I),
     "because": _words(r"since|because|recall|note that|using|used|as\b"),

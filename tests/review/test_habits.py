@@ -31,6 +31,11 @@ PAIRS = {
     "a small t for a transpose": (r"\[ v = (\mathbf{x} + \mathbf{y})^t (\mathbf{x} + \mathbf{y}) = § \]",
                                   r"\mathbf{x}^t \mathbf{x} + 2 \mathbf{y}^t \mathbf{x} + \|\mathbf{y}\|^2",
                                   r"\mathbf{x}^t \mathbf{x} - 2 \mathbf{y}^t \mathbf{x} + \|\mathbf{y}\|^2"),
+    "a density with a bar": (r"\[ v = \int_0^1 t \, \text{Beta}(t \mid a, b) dt = § \]",
+                             r"\frac{a}{a + b}", r"\frac{a}{a - b}"),
+    "a kernel": (r"\[ \mathrm{Beta}(t; a, b) \propto t^{a-1} § \]", "(1-t)^{b-1}", "(1-t)^{b+1}"),
+    "an exponent in brackets": (r"\[ v = p^n (1-p)^2 = p^2 p^{(n-2)} § \]",
+                                "(1 - 2 p + p^2)", "(1 + 2 p + p^2)"),
     "a product with a minimum": (r"\[ v = \sum_{n=1}^{c} a^n \prod_{k=1}^n \min(c, k) = §\]",
                                  r"\sum_{n=1}^c a^n n!", r"\sum_{n=1}^c a^{n+1} n!"),
     "a cell after the sign": (r"\begin{align} & v = & (a + 1)^2 \\ & - a^2 \\ &= § \end{align}",
@@ -55,6 +60,10 @@ ARGUED = {
 }  # fmt: skip
 
 UNPROVEN = {
+    "a value put into an identity": r"\[ g = \log(a^2 x) - \log a = \log(a x). \] Setting \[ a = 1/x \]",
+    "a fact on part of the space": r"Here $a = b$ outside $A$. \[ v = a \log(a/b) + c = c \]",
+    "a fact about a tail": r"Put $X_i = X_m$ for $i \ge m + 1$. \[ v = 2 X_j = 2 X_m \]",
+    "the increments of a product": r"\[ X_t = a S_t. \] With $d$ days, \[ dX_t = a \, dS_t \]",
     "independent of a third": r"$X$ and $Y$ are independent of $Z$. \[ v = E[X Y] = E[X] E[Y] \]",
     "independence as a case": r"If $X$ and $Z$ are independent, all is easy."
     r" In general, \[ v = E[X Z] = E[X] E[Z] \]",
@@ -86,6 +95,9 @@ UNPROVEN = {
 }
 
 RIGHT = {
+    "a zero of a derivative": r"\[ \frac{d}{dx} (x e^{-x}) = g(x) e^{-x}, \] whose root is $x = 1$.",
+    "a sample in braces": r"\[ P(\{n_m\} \mid a) = \prod_{m=1}^M P(n_m \mid a)"
+    r" = \prod_{m=1}^M \frac{e^{-a} a^{n_m}}{n_m!} \]",
     "a density that is 1": r"\[ v = \int_0^1 x^2 g(x) dx = \left. \frac13 x^3 \right|_0^1 \]",
     "indicators that add up to 1": r"\[ v = g(Y) \cdot 1 = g(Y) \sum_{y \in S} 1(Y = y) \]",
     "a finite sum that is endless": r"\[ v = \sum_{i=0}^K r^i = \sum_{i=0}^\infty r^i \]",
@@ -143,6 +155,10 @@ def test_a_verdict_calls_each_letter_what_it_is(verify):
     )
     assert "$X$ is a positive random variable" in mean.reading
     assert "is an unknown" in size.reading
+
+
+def test_a_mean_called_m_is_no_integer(verify):
+    assert "$m$ is positive" in verify(r"\[ v = m e^{m} e^{-m} = m \]")[-1].reading
 
 
 def test_a_capital_above_a_capital_is_a_label(verify):

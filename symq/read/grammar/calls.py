@@ -15,6 +15,7 @@ from symq.read.tree import Node, Unreadable, function, name, number
 
 _USUAL_FUNCTIONS = frozenset(["f", "g", "h", "F", "G", "H", "V", "phi", "varphi", "psi", "Phi", "Psi"])
 _LABELS = re.compile(r"(\*|\\dagger|\\circ|\\(up|down)arrow|\\pm|\\perp|\+|-)+|\*\w|\w\*")
+_NAMES_A_LAW = re.compile(r"N|Ncal|(?!Var|Cov|Cor|Pr)[A-Z][a-z]{2,}(?<!bm)(?<!hat)(?<!bar)(?<!cal)(?<!tilde)")
 _MARKS = ("\\bullet", "*", ".", "+")
 _DIFFERENTIATED = words.words("r s t u v w x y z tau theta B F N S W X Y Z")
 _INDICES = words.words("i j k l m n ell r s t")
@@ -64,6 +65,7 @@ def skip_script(c: Cursor) -> None:
 def _base(c: Cursor) -> str:
     if c.peek() not in words.ACCENTS:
         is_label = c.token().kind == "text" and c.peek().isalnum() and c.peek() not in words.KEYWORDS
+        is_label = is_label or c.peek() == "Beta"
         if c.token().kind != "letter" and not is_label and c.peek() not in ("0", "1"):
             raise c.unexpected()
         return c.take().text
@@ -117,9 +119,10 @@ def decorated(c: Cursor) -> Name:
 
 def _is_differential(c: Cursor) -> bool:
     """Whether the d before this letter makes one quantity with it, as in `f(x) dx` and `σ dW_t`."""
-    if not c.notation.document or c.peek() not in _DIFFERENTIATED:
+    is_process = c.peek().isupper() and c.peek(1) == "_" and c.peek(2 + (c.peek(2) == "{")) in ("s", "t", "u")
+    if not c.notation.document or not (is_process or c.peek() in _DIFFERENTIATED):
         return False
-    return c.doubt("d is a differential", "d" not in c.notation.bare)
+    return is_process or c.doubt("d is a differential", "d" not in c.notation.bare)
 
 
 def _index(c: Cursor, found: Name) -> None:
@@ -200,6 +203,8 @@ def _superscript(c: Cursor, found: Name) -> bool:
         braced and c.peek(2) in ("(", "[", "\\{") and c.closing(2) + 2 == c.at + after and found.base != "e"
     )
     is_tag = is_tag and (after == 6 or (c.peek(after) == "(" and c.notation.document))
+    if is_tag and after > 6 and c.notation.document:  # `f^{(n-1)}(x)`, or `p^{(n-1)} (1-p)`
+        is_tag = c.doubt("label", not {"+", "-"} & set(c.outermost(c.at + after + 1, c.closing(after))))
     letters = [t.text for t in c.tokens[c.at + 2 : c.at + after - 1]]
     is_pair = len(letters) == 2 and set(letters) <= set("ijkl") and found.base != "e"
     is_pair = is_pair and c.doubt("upper indices", found.base[0].isupper() or found.base == "g")
@@ -388,6 +393,8 @@ def _call(c: Cursor, found: Name, start: int) -> Node:
             raise
         c.at = opener
         term = opaque.called(c, found.node(primes=True))
+        if _NAMES_A_LAW.fullmatch(found.base) and re.fullmatch(r"#\(#\|#(,#)*\)", term.text):
+            term = Node("call", *term.args)  # N(x | m, v) is N(x; m, v).
         return Node("pow", term, found.power) if found.power else term
     special = "" if found.primes else _special(c, found, len(arguments))
     if special and c.notation.document:

@@ -346,6 +346,8 @@ def _primary(c: Cursor) -> Node:
         return operators.operator(c)
     if derivative := slopes.leibniz(c):
         return derivative
+    if text == "Beta" and c.peek(1) == "(" and {"|", "\\mid", ";"} & set(c.outermost(c.at + 2, c.closing(1))):
+        return calls.named(c)  # the density, and not Euler's function
     if token.kind == "word" and text in words.FUNCTIONS:
         return functions.known_function(c)
     if (

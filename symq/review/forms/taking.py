@@ -1,9 +1,9 @@
 """How the letters of one case are taken.
 
 With nothing declared, a letter is a positive number. It is a positive integer if it is one of i, j, k,
-l, m, n, K and N, or counts something: the end of a sum, a size, or the operand of a factorial. An m that
-only takes part in arithmetic is no count. A random variable in an event such as `X = k` takes the values
-0, 1, 2, ...
+l, m, n, K and N, or counts something: the end of a sum, a size, or the operand of a factorial. An l, m, K
+or N that only takes part in the arithmetic of an equation is no count. A random variable in an event such
+as `X = k` takes the values 0, 1, 2, ...
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ def letters_of(sides: Sequence[Node], conditions: Sequence[Node], obligation: Ob
     counts += whole_parameters(part for part in parts if part.op == "law")
     whole = {x for count in counts for x in counted(count) if not _is_real(x, count)}
     whole |= {part for part in parts if part.op == "name" and letter_of(_plain(part)) in COUNTERS}
-    whole -= _unbound(parts, counts)
+    whole -= _unbound(parts, counts) if obligation.sign == "=" else set()
     kinds = {x: kind for x, kind in said.kinds.items() if kind != "real" or x in obligation.declared}
     listed = [c for part in parts if part.op == "cases" for c in part.args[1::2] if c.text == "="]
     for x in [*whole, *kinds, *(part for part in parts if part.op == "name")]:
@@ -74,10 +74,11 @@ def _is_arithmetic(node: Node) -> bool:
 
 
 def _unbound(parts: list[Node], counts: list[Node]) -> set[Node]:
-    """Each m that only takes part in arithmetic, as a mean or a mass does."""
+    """Each letter of a count that only takes part in arithmetic, as a mean m or a length l does."""
     places = [*counts, *(arg for part in parts if not _is_arithmetic(part) for arg in part.args)]
     places += [part.args[1] for part in parts if part.op == "pow" and part.args[0].op != "constant"]
-    return {x for x in parts if letter_of(x) == "m" and not any(mentions(place, x) for place in places)}
+    letters = (x for x in parts if letter_of(x) in ("m", "l", "ell", "K", "N"))
+    return {x for x in letters if not any(mentions(place, x) for place in places)}
 
 
 def _counting(parts: list[Node], random: frozenset[Node]) -> Iterator[tuple[Node, list[Node]]]:

@@ -32,7 +32,9 @@ def is_idle(case: Case) -> bool:
         return False
     other = Node("add", Node("pow", case.pair[1], number(2)), ONE)
     bare = replace(case, pair=(case.equation.head, case.equation.value), equation=None)
-    return bare.holds or replace(case, pair=(case.pair[0], other)).holds
+    changed = replace(case, pair=(case.pair[0], other))
+    is_letter = case.pair[0].op == "name" and not case.pair[0].args
+    return bare.holds or changed.holds or (is_letter and changed.sight[0] is not Look.DIFFER)
 
 
 def _is_foreign(premise: Premise, case: Case) -> bool:

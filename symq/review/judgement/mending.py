@@ -159,12 +159,11 @@ def _long_sums(case: Case) -> int:
 
 
 def _may_be_one(case: Case, mended: Case) -> bool:
-    """Whether the factor that is dropped is an unknown function or a sum that is nowhere else."""
-    before, after = (
-        {part.args[part.op == "over"] for part in walk(*each.sides) if part.op in ("call", "over")}
-        for each in (case, mended)
-    )
-    return bool(before - after)
+    """Whether the factor that is dropped has an unknown function that is nowhere else, or a whole sum."""
+    before, after = ([*walk(*each.sides)] for each in (case, mended))
+    heads = [{part.args[0] for part in parts if part.op == "call"} for parts in (before, after)]
+    sums = [sum(part.op in ("sum", "integral", "over") for part in parts) for parts in (before, after)]
+    return heads[0] > heads[1] or sums[0] > sums[1]
 
 
 def _cancels(node: Node) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from symq.read.chains import EQUALITIES
-from symq.read.grammar.conditions import Conditions
+from symq.read.grammar.conditions import Conditions, split
 from symq.read.shapes import constant_array, letter_of
 from symq.read.tree import ONE, OPERATORS, Node, name, unknowns, walk
 from symq.review.annotations import is_head
@@ -211,8 +211,9 @@ def _readings(step: Step) -> Iterator[tuple[str, Node, Node]]:
         ):
             continue
         one, other = left.others.get(doubt, step.pair[0]), right.others.get(doubt, step.pair[1])
-        if doubt.endswith("is the constant") and name(doubt.split()[0]) in walk(one, other):
-            continue
+        letter = doubt.removesuffix(" is the constant")
+        if {name(letter), Node("constant", text=letter)} <= set(walk(one, other)):
+            continue  # A letter is the same thing on both sides.
         pairs = dict.fromkeys([(one, other), (one, step.pair[1]), (step.pair[0], other)])
         is_local = not doubt.endswith(
             ("(", ")", "constant", "classical", "2", "10", "transpose", "increment")
@@ -225,7 +226,16 @@ def _neighbours(step: Step) -> tuple[Node | None, Node | None, Node | None]:
         is_equal = 0 <= sign < len(step.chain.signs) and step.chain.signs[sign].text in EQUALITIES
         return step.sides[at].node if is_equal and is_usable(step.sides[at].node) else None
 
-    return side(step.index - 1, step.index - 1), side(step.index + 2, step.index + 1), step.sides[0].node
+    return side(step.index - 1, step.index - 1), side(step.index + 2, step.index + 1), _first(step)
+
+
+def _first(step: Step) -> Node | None:
+    r"""The first side of its chain. In `f(x; a) \propto ...`, f is a function of x alone."""
+    node, tokens = step.sides[0].node, step.chain.sides[0]
+    if step.sign != "\\propto" or node is None or node.op != "call":
+        return node
+    inside = tokens[[token.text for token in tokens].index("(") + 1 : -1]
+    return node.with_parts(node.parts[: len(split(split(inside, ";", "|", "\\mid")[0], ","))])
 
 
 def _traits(step: Step) -> dict[str, bool]:

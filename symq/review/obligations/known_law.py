@@ -280,7 +280,7 @@ def _densities(call: Node, subject: Node, said: Conditions) -> Iterator[Premise]
     head, (point, *rest) = call.args[0], call.parts
     word = letter_of(call)
     if (len(word) > 1 and word[0].isupper() and rest and word not in ("Gamma", "Beta")) or (
-        word in ("Gamma",) and len(rest) == 2
+        word in ("Gamma", "Beta") and len(rest) == 2
     ):
         law = Node("law", *rest, text=word.removesuffix("cal") + " 0")
         is_initial = word[1:] == "cal" and word != "Ncal"  # It may name anything.

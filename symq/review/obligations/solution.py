@@ -47,6 +47,12 @@ def equations(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
             or has(right, "derivative")
             or any(m.op == "call" and m.text for m in members)
         )
+        variables = {part.args[1] for part in walk(left, right) if part.op in ("derivative", "limit")}
+        if head in variables:
+            continue  # It is a point, and no unknown of that equation.
+        is_calculation = len(other.chain.signs) > 1 and ZERO not in (left, right) and not other.chain.posed
+        if not head.args and not is_changing and (is_calculation or step.setting.says("defines")):
+            continue  # Every value solves an identity.
         trust = Trust.BINDS if is_said and trust == Trust.PROVES and not found else trust
         premise = Premise(left, right, (), tuple(other.conditions.relations), trust, "solution")
         is_running = not head.args or not all(_is_fixed(m, head) for m in members)
@@ -69,7 +75,7 @@ def _unrolled(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
         return
     moving = [[p for p in walk(s) if _is_member(p, head) and not _is_fixed(p, head)] for s in (*sides, value)]
     first = [at for at, members in enumerate(moving[:-1]) if members and set(members) == set(moving[0])]
-    if first and not moving[-1] and moving[-2]:
+    if first and not moving[-1] and moving[-2] and head not in moving[0]:
         other = facts.steps[step.number - len(sides) + first[-1]]
         yield Premise(head, sides[first[-1]], trust=Trust.BINDS, obligation="solution", is_own=True), other
         for x in [part for part in walk(value) if _is_member(part, head)][:1]:

@@ -81,6 +81,7 @@ class Facts:
         self._concluded: dict[str, list[Step]] = defaultdict(list)
         self._reached: dict[Step, list[Step]] = {}
         self._stated: list[list[Fact]] = []
+        self._partial: dict[Step, bool] = {}
         self._cited: dict[Step, list[Step]] = {}
         self.roles, self._cases = Roles(steps), Cases(steps)
         in_words: dict[Step, list[Premise]] = defaultdict(list)
@@ -211,11 +212,8 @@ class Facts:
             if is_equation(other)
             else False
         )
-        is_partial = not other.formula.is_display and CUES["provided"].match(there.after)
-        if not other.formula.is_display and is_equation(other) and not unknowns(other.pair[1]):
-            is_partial = is_partial or re.match(rf"\W*for (all )?{INLINE}", there.after)
         is_denied = there.is_denied and not (there.blocks and here.is_denied and is_open(other, step))
-        if other.chain.caution or is_denied or is_result or is_partial:
+        if other.chain.caution or is_denied or is_result or self._is_partial(other):
             return Trust.EXCUSES
         if other.number > step.number:
             follows = (
@@ -256,6 +254,22 @@ class Facts:
         ):
             return Trust.PROVES
         return Trust.PROVES if other in self.within_reach(step) else Trust.EXCUSES
+
+    def _is_partial(self, stated: Step) -> bool:
+        """Whether the words after a formula in prose confine it, as "outside A" and "for i > n" do."""
+        if stated not in self._partial:
+            after = stated.setting.after
+            is_number = is_equation(stated) and not unknowns(stated.pair[1])
+            match = re.match(rf"\W*for (?:all |every )?{INLINE}(\d+)", after)
+            ranges = (
+                s
+                for s in self.steps[stated.number : stated.number + 8]
+                if match and s.position == int(match[1])
+            )
+            is_tail = any(s.sign in (">", ">=") and not s.problem and s.pair[1].size > 1 for s in ranges)
+            is_confined = CUES["provided"].match(after) or (match and is_number) or is_tail
+            self._partial[stated] = not stated.formula.is_display and bool(is_confined)
+        return self._partial[stated]
 
     def _only_names(self, stated: Step, is_cited: bool) -> bool:
         """Whether part of a theorem's statement explains a letter, and is not what its proof sets out
