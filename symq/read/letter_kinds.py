@@ -10,6 +10,7 @@ from symq.read.tree import INFINITY, ONE, OPERATORS, ZERO, Node, has, mentions, 
 
 _SMALL = ("h", "delta", "epsilon", "varepsilon")
 _USUALLY_RANDOM = ("x", "y", "z", "epsilon", "varepsilon", "xi")
+_TIMES = {"s", "t", "tau"}
 _LARGE = ("n", "N", "k", "K", "m")
 
 
@@ -80,8 +81,9 @@ def random_letters(
     """The letters inside an expectation or the like that are declared random, its Latin capitals, and
     its estimates, which have a hat.
 
-    In an expectation with neither, x, y, z and the like are random, or else all its letters are. A letter
-    that stands alone after the bar is random too, unless it is a parameter of a law there.
+    In an expectation with neither, x, y, z and the like are random, or else its functions of time, or else
+    all its letters. A letter that stands alone after the bar is random too, unless it is a parameter of a
+    law there.
     """
     found = {part for part in walk(*nodes) if part in declared or family(part) in declared}
     indices = {part.args[1] for part in walk(*nodes) if part.op in ("sum", "product", "integral")}
@@ -108,7 +110,8 @@ def random_letters(
                 part in found or family(part) in map(family, found) for part in inside
             ):
                 names = [part for part in inside if part.op == "name" and part not in indices | ends]
-                found.update([part for part in names if letter_of(part) in _USUALLY_RANDOM] or names)
+                paths = [p for p in inside if p.op == "call" and {x.text for x in unknowns(p)} <= _TIMES]
+                found.update([part for part in names if letter_of(part) in _USUALLY_RANDOM] or paths or names)
     parameters = set(walk(*(part for part in walk(*statistics) if part.op == "law")))
     givens = (x for part in walk(*statistics) if part.op == "given" for x in part.args[1:])
     found |= {x for x in givens if x.op == "name" and x not in parameters and x not in fixed}

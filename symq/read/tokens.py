@@ -33,7 +33,7 @@ _PIECE = re.compile(r"(\s*)(\\[A-Za-z@]+|\\.|\S)", re.S)
 _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "0123456789+-n", strict=True))
 _SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₙ", "0123456789ijkn", strict=True))
 _REPEATED = {"\\iint": 2, "\\iiint": 3}
-_AS_OPERATORS = {"\\Sigma": "\\sum", "\\Pi": "\\prod"}
+_AS_OPERATORS = {"\\Sigma": "\\sum", "Σ": "\\sum", "\\Pi": "\\prod", "Π": "\\prod"}
 _PAIRS = {"<=": "<=", ">=": ">=", ":=": ":=", "=:": "=:", "==": "=", "\\not=": "!=", "\\not\\in": "\\notin"}
 _TYPED_PAIRS = {"**": "^", "->": "\\to", "=>": "\\implies", "<>": "!=", "&&": "and", "..": ".."}
 _DEFINING = re.compile(r"[\W]*(def\w*|df|triangle|Delta)\W*$", re.I)
@@ -232,6 +232,8 @@ def _next(tokens: Sequence[Token], at: int, split: Callable[[str], list[str]] | 
             return [("!=", "")], at + 2
         if pair in _TYPED_PAIRS and len(text + tokens[at + 1].text) == 2:
             return [_word(_TYPED_PAIRS[pair])], at + 2
+    if text in _AS_OPERATORS and re.match(r"_\{[a-z]=", spell(tokens[at + 1 : at + 5])):
+        return [(_AS_OPERATORS[text], "")], at + 1
     if text in words.UNICODE_LETTERS:
         return [(words.UNICODE_LETTERS[text], "letter")], at + 1
     if text in words.BLACKBOARD:
@@ -336,8 +338,6 @@ def _command(tokens: Sequence[Token], at: int) -> Found:
         return [(label.strip() or "?", "reference") for label in spell(inside).split(",")], at
     if text == "\\xrightarrow":
         return [("\\to", "")], argument(tokens, at)[1] if following == "{" else at
-    if text in _AS_OPERATORS and re.match(r"_\{[a-z]=", "".join(t.text for t in tokens[at : at + 4])):
-        return [(_AS_OPERATORS[text], "")], at
     if text[1:] in words.GREEK:
         return [(text[1:], "letter")], at
     if text[1:] in words.FUNCTIONS and text[1:] not in ("binom", "choose", "sqrt"):

@@ -81,7 +81,7 @@ CUES = {
     "denies": _words(
         r"wrong(?! (amount|number|order|time|server|queue|class|state)\b)"
         r"|incorrect|false|mistake|erroneous|fallac|tempt|na[iï]ve"
-        r"|not (true|correct|valid|hold|the case)"
+        r"|not (true|correct|valid|hold|the case)|(not|n't) work\b"
         r"|contradict|absurd|impossible|misprint|typo|errat|flaw|common error|(spot|find) the error"
         r"|(never|not) (write|conclude|claim|follow)|(?<!\ue003 )fails\b"
         r"|invalid|nonsens|counterexample|is it true|disprove"

@@ -60,6 +60,12 @@ ARGUED = {
 }  # fmt: skip
 
 UNPROVEN = {
+    "a limit from the left": r"\[ v = P(X \le x) = \lim_{n \to \infty} P(X \le x - 1/n) \]",
+    "a centred variable for all": r"\[ W(Z) = E[Z^2]. \] \[ v = 2 W(X) = 2 E[X^2] \]",
+    "a trial that wipes out a term": r"Try $X_n = c$, and then $X_n = c + b n$."
+    r" \[ c + b n = 1 + c + b (n + 1) = 1 + c + b n - b \]",
+    "a derivative as a solution": r"With $U(y) = y^3/3$, we have $U'(y) = y^2$ and \[ U''(y) = 3 y \]",
+    "one member for a family": r"\[ f_0'(p) = -f_0(p)^2. \] Solving, \[ f_k(p) = \frac{k^2 + 1}{p + a} \]",
     "a value put into an identity": r"\[ g = \log(a^2 x) - \log a = \log(a x). \] Setting \[ a = 1/x \]",
     "a fact on part of the space": r"Here $a = b$ outside $A$. \[ v = a \log(a/b) + c = c \]",
     "a fact about a tail": r"Put $X_i = X_m$ for $i \ge m + 1$. \[ v = 2 X_j = 2 X_m \]",
@@ -95,6 +101,8 @@ UNPROVEN = {
 }
 
 RIGHT = {
+    "a binomial that could vanish": r"\[ A(x) = \sum_{k=0}^n \frac{B_k(x)}{k!} x^k"
+    r" = \sum_{k=0}^n \binom{n}{k} C_{n-k}(x) x^k \]",
     "a zero of a derivative": r"\[ \frac{d}{dx} (x e^{-x}) = g(x) e^{-x}, \] whose root is $x = 1$.",
     "a sample in braces": r"\[ P(\{n_m\} \mid a) = \prod_{m=1}^M P(n_m \mid a)"
     r" = \prod_{m=1}^M \frac{e^{-a} a^{n_m}}{n_m!} \]",
@@ -155,6 +163,16 @@ def test_a_verdict_calls_each_letter_what_it_is(verify):
     )
     assert "$X$ is a positive random variable" in mean.reading
     assert "is an unknown" in size.reading
+
+
+def test_a_telescoping_sum_is_no_solution_of_a_recursion(verify):
+    text = r"\[ q_k - q_{k-1} = r^{k-1} (q_1 - q_0). \] Hence"
+    result = verify(text + r" \[ q_k = q_0 + (q_1 - q_0) + (q_2 - q_1) + \dots + (q_k - q_{k-1}) \]")[-1]
+    assert (result.status, result.rests_on) == ("proved", ())
+
+
+def test_a_function_of_time_in_a_mean_is_what_is_random(verify):
+    assert "$t$ is positive" in verify(r"\[ v = E[(x(t) + 1)^2] = E[x(t)^2] + 2 E[x(t)] + 1 \]")[-1].reading
 
 
 def test_a_mean_called_m_is_no_integer(verify):

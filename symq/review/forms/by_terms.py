@@ -90,12 +90,14 @@ def termwise(node: Node, names: dict[tuple[object, ...], Node] | None = None, by
 
 
 def is_limit_of_unknown(node: Node) -> bool:
-    """Whether it is a limit of an unknown function or sequence."""
+    """Whether it is a limit of an unknown function, sequence or probability, which may jump there."""
     inside = walk(node.args[0]) if node.op == "limit" else ()
-    return any(
-        part.op in ("name", "call", "opaque") and part.args and mentions(part, node.args[1])
-        for part in inside
-    )
+    return any(_is_unknown(part) and mentions(part, node.args[1]) for part in inside)
+
+
+def _is_unknown(node: Node) -> bool:
+    is_chance = (node.op, node.text) == ("statistic", "P") and not has(node, "law")
+    return is_chance or (node.op in ("name", "call", "opaque") and bool(node.args))
 
 
 def _may_vanish(body: Node, variable: Node, point: Node) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 
 from symq.decide.screen.looks import Look, Screen
 from symq.read.grammar.conditions import Conditions
-from symq.read.letter_kinds import Letters, counted
+from symq.read.letter_kinds import Letters, counted, varying
 from symq.read.lowering.matrices import alike
 from symq.read.lowering.to_sympy import Lowering
 from symq.read.lowering.traits import assumed
@@ -103,7 +103,7 @@ class Case:
     @cached_property
     def counts(self) -> tuple[Counter[Hashable], Counter[Hashable]]:
         """How often each unknown occurs on each side."""
-        left, right = map(_unknowns, self.sides)
+        left, right = (_unknowns(side, varying(self.sides)) for side in self.sides)
         for size in (size for shape in self.obligation.said.shapes.values() for size in shape if size):
             if any(
                 part.text in ("det", "Abs", "trace") or constant_array(part) for part in walk(*self.sides)
@@ -307,7 +307,7 @@ class Form:
         return left, right
 
 
-def _unknowns(side: Node) -> Counter[Hashable]:
+def _unknowns(side: Node, families: frozenset[str]) -> Counter[Hashable]:
     """One that stands under a sum, a derivative or the like counts twice, since it may come to nothing."""
     found = Counter[Hashable]()
 
@@ -329,7 +329,7 @@ def _unknowns(side: Node) -> Counter[Hashable]:
         elif node.op == "opaque" and "=" in node.text and node.text.startswith("#("):
             found[node.args[0].key, node.text] += 2
         elif node.op in ("name", "opaque") and node not in bound and not constant_array(node):
-            is_moving = any(mentions(node, x) for x in bound)
+            is_moving = any(mentions(node, x) for x in bound) or node.family in families
             found[
                 node.key.partition("_")[0]
                 if is_moving and node.op == "name"

@@ -65,7 +65,7 @@ def special_value(case: Case) -> Premise | None:
             is_number
             or premise.obligation == "special"
             or _is_foreign(premise, case)
-            or _is_nothing(premise.value, case)
+            or _is_nothing(case.put_in(premise.value), case)
         ):
             continue
         if is_number and is_head(left) and premise.head.op == "name" and premise.head in walk(*right.parts):

@@ -143,6 +143,7 @@ def _is_coincidence(case: Case, mended: Case, repair: Repair) -> bool:
         or (kind not in _SURE and case.sight[0] is Look.MIXED and claims.has_branches(case))
         or (kind == "exponent" and size < 14 and ZERO in repair.new.args)
         or (kind == "stranger" and size < 20)
+        or _empty_counts(mended) > _empty_counts(case)
         or (kind in TYPING and not mended.is_balanced and all(map(claims.has_unknowns, mended.sides)))
         or (kind == "end" and _long_sums(mended) > _long_sums(case))  # Many terms pass for all of them.
         or (kind == "factor" and _may_be_one(case, mended))
@@ -151,6 +152,12 @@ def _is_coincidence(case: Case, mended: Case, repair: Repair) -> bool:
         or (kind not in TYPING and claims.has_numbers_put_in(case) and any(map(unknowns, case.sides)))
         or any(all(map(is_trivial, premise.solves, mended.pair)) for premise in mended.used if premise.solves)
     )
+
+
+def _empty_counts(case: Case) -> int:
+    """How many binomials or factorials it has of a negative number. They wipe out their terms."""
+    counts = (part for part in walk(*case.sides) if part.text in ("binomial", "factorial"))
+    return sum(part.op == "function" and part.args[-1].op == "neg" for part in counts)
 
 
 def _long_sums(case: Case) -> int:

@@ -52,8 +52,7 @@ def points(case: Case, mended: Case, repair: Repair) -> dict[str, int]:
         "the property in its sentence may explain it": -6 * ("reasoned" in traits and kind in _EXPLAINED),
         "a letter may have changed since that section": -3 * rests_on(case, "remote"),
         "it takes many lines that it does not cite": -max(0, len(case.premises) - 2) * (assertion < 0),
-        "the slip would be in a line not cited": -2
-        * (assertion < 0 and mended.pair == case.pair),
+        "the slip would be in a line not cited": -2 * (assertion < 0 and mended.pair == case.pair),
         "a value may have changed": -(2 + 2 * ("posed" in traits and "chain" not in traits))
         * (claims.has_numbers_put_in(case) and "explained" not in traits),
         "its letter may be 0 or 1": -6

@@ -128,9 +128,9 @@ def _chosen(
     """For each part, the latest few facts. One from another section counts only if this one has none."""
     taken, citing = Counter[tuple[Node, bool]](), facts.within_reach(step)
     own = key(step.pair[0])
+    trusts = {other: facts.trust(other, step) for other in {fact.step for fact in found}}
     for fact in found:
-        there = fact.step.setting
-        trust = facts.trust(fact.step, step)
+        there, trust = fact.step.setting, trusts[fact.step]
         is_remote = there.part != step.setting.part and fact.step not in citing
         if trust is None or (
             trust == Trust.EXCUSES and is_remote and step.setting.display - there.display > _NEAR
@@ -158,8 +158,7 @@ def _chosen(
         ]:
             since = (f for f in found if fact.step.number < f.step.number < step.number)
             is_latest = is_firm and not any(
-                (facts.trust(f.step, step) or 0) >= Trust.PROVES and _applies(f.premise, targets[0])
-                for f in since
+                (trusts[f.step] or 0) >= Trust.PROVES and _applies(f.premise, targets[0]) for f in since
             )
             taken.update((part, is_firm) for part in targets)
             yield fact, Trust.BINDS if is_firm and restatement.binds(fact, step, facts, is_latest) else trust

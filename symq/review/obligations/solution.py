@@ -31,8 +31,10 @@ def equations(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
         step.index
         or step.sign not in EQUALITIES
         or not is_head(head)
+        or (head.op == "call" and head.text)  # A derivative is no solution.
         or is_attached(step)
         or not is_usable(value)
+        or any(part.op == "sum" and any(_is_member(x, head) for x in walk(part)) for part in walk(value))
         or (head.args and not any(mentions(value, x) for x in unknowns(Node("add", *_places(head)))))
     ):
         return
@@ -88,6 +90,9 @@ def _places(member: Node) -> tuple[Node, ...]:
 
 def _is_fixed(member: Node, head: Node) -> bool:
     """Whether it is the unknown at one place, such as `h_0` or `u(a)`, and not at the running one."""
+    if head.op == member.op == "call" and any(map(unknowns, head.args[0].args)):
+        if not any(map(unknowns, member.args[0].args)):
+            return True  # What holds of f_0 does not settle f_k.
     running = unknowns(Node("add", *_places(head)))
     return bool(head.args) and any(not unknowns(place) & running for place in _places(member))
 

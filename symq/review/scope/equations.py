@@ -23,6 +23,7 @@ from symq.review.steps import Step
 
 _MAX_SIZE = 400
 _LOOK_BACK, _LOOK_AHEAD = 24, 6
+_FOR = re.compile(rf"\W*for (?:all |every )?{INLINE}(\d+)")
 _ORDERINGS = ("<", "<=", ">", ">=")
 
 
@@ -81,7 +82,7 @@ class Facts:
         self._concluded: dict[str, list[Step]] = defaultdict(list)
         self._reached: dict[Step, list[Step]] = {}
         self._stated: list[list[Fact]] = []
-        self._partial: dict[Step, bool] = {}
+        self._partial = set(filter(self._is_partial, steps))
         self._cited: dict[Step, list[Step]] = {}
         self.roles, self._cases = Roles(steps), Cases(steps)
         in_words: dict[Step, list[Premise]] = defaultdict(list)
@@ -213,7 +214,7 @@ class Facts:
             else False
         )
         is_denied = there.is_denied and not (there.blocks and here.is_denied and is_open(other, step))
-        if other.chain.caution or is_denied or is_result or self._is_partial(other):
+        if other.chain.caution or is_denied or is_result or other in self._partial:
             return Trust.EXCUSES
         if other.number > step.number:
             follows = (
@@ -257,19 +258,12 @@ class Facts:
 
     def _is_partial(self, stated: Step) -> bool:
         """Whether the words after a formula in prose confine it, as "outside A" and "for i > n" do."""
-        if stated not in self._partial:
-            after = stated.setting.after
-            is_number = is_equation(stated) and not unknowns(stated.pair[1])
-            match = re.match(rf"\W*for (?:all |every )?{INLINE}(\d+)", after)
-            ranges = (
-                s
-                for s in self.steps[stated.number : stated.number + 8]
-                if match and s.position == int(match[1])
-            )
-            is_tail = any(s.sign in (">", ">=") and not s.problem and s.pair[1].size > 1 for s in ranges)
-            is_confined = CUES["provided"].match(after) or (match and is_number) or is_tail
-            self._partial[stated] = not stated.formula.is_display and bool(is_confined)
-        return self._partial[stated]
+        after = stated.setting.after
+        if stated.formula.is_display or not (match := _FOR.match(after)):
+            return not stated.formula.is_display and bool(CUES["provided"].match(after))
+        ranges = (s for s in self.steps[stated.number : stated.number + 8] if s.position == int(match[1]))
+        is_tail = any(s.sign in (">", ">=") and not s.problem and s.pair[1].size > 1 for s in ranges)
+        return is_tail or (is_equation(stated) and not unknowns(stated.pair[1]))
 
     def _only_names(self, stated: Step, is_cited: bool) -> bool:
         """Whether part of a theorem's statement explains a letter, and is not what its proof sets out

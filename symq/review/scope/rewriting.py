@@ -309,7 +309,8 @@ def _may_vary(x: Node, head: Node, value: Node, is_index: bool) -> bool:
     if is_index:
         return x.text in COUNTERS or x.text == "t"
     is_formula = head.op == "call" and (value.op != "call" or value.parts != head.parts)
-    return x.text in _VARIABLES or (is_formula and not x.args and (not is_capital(x) or len(head.parts) == 1))
+    is_particular = is_capital(x) and (len(head.parts) > 1 or has(value, "statistic"))
+    return x.text in _VARIABLES or (is_formula and not x.args and not is_particular)
 
 
 def _deep(node: Node) -> Iterator[Node]:

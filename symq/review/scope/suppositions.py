@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from math import inf
 
 from symq.read.indices import linear
+from symq.read.shapes import is_capital
 from symq.read.tree import ONE, Node, minus, name, number, walk
 from symq.review.steps import Step
 
@@ -36,14 +37,17 @@ class _Range:
 
 @dataclass(frozen=True)
 class _Law:
-    """That a letter has a law of this name."""
+    """That a letter has a law of this name, with these parameters."""
 
     subject: Node
     word: str
+    parameters: tuple[Node, ...]
 
     def excludes(self, other: _Range | _Law) -> bool:
-        short, long = sorted((self.word, other.word if isinstance(other, _Law) else ""), key=len)
-        return not long.startswith(short)
+        if not isinstance(other, _Law):
+            return False
+        short, long = sorted((self.word, other.word), key=len)
+        return not long.startswith(short) or self.parameters != other.parameters
 
 
 class Cases:
@@ -97,9 +101,9 @@ def _law(step: Step) -> _Law | None:
     is_shown = step.setting.says("follows") or step.setting.is_conclusion
     if step.sign != "\\sim" or step.problem or step.index or is_shown:
         return None
-    subject, law = step.pair
-    is_named = subject.op == "name" and law.op in ("call", "opaque") and bool(law.args)
-    return _Law(subject, law.args[0].text.lower()[:3]) if is_named else None
+    word = next((token.text for token in step.chain.sides[1] if token.text.isalpha()), "")
+    is_named = step.pair[0].op == "name" and is_capital(step.pair[0]) and bool(step.pair[1].args)
+    return _Law(step.pair[0], word.lower()[:3], step.pair[1].args[1:]) if is_named else None
 
 
 def _ranges(step: Step) -> Iterator[_Range]:
