@@ -11,6 +11,8 @@ PAIRS = {
     "a sum with no end": (r"\[ v = \sum_{k=0} \frac{a^k}{k!} b^k = §\]", "e^{a b}", "e^{-a b}"),
     "a sum with no start": (r"\[ v = \prod_i^n (a e^{x_i}) = §\]",
                             r"a^n e^{\sum_{i=1}^n x_i}", r"a^n e^{-\sum_{i=1}^n x_i}"),
+    "a bare sum": (r"\[ v = \sum a (x_i + y_i)^2 = a \sum (x_i^2 + y_i^2) § \sum x_i y_i \]",
+                   "+ 2 a", "- 2 a"),
     "a Greek sum sign": (r"\[ v = \Sigma_{k=1}^n k = §\]", "n (n + 1)/2", "n (n - 1)/2"),
     "a prime on a bracket": (r"\[ v = \left(\frac{1}{1-q}\right)'' = §\]", "2/(1-q)^3", "3/(1-q)^3"),
     "working left out": (r"\[ v = (a + b)^3 - a^3 - b^3 = \dots = §\]", "3 a b (a + b)", "3 a b (a - b)"),
@@ -60,6 +62,8 @@ ARGUED = {
 }  # fmt: skip
 
 UNPROVEN = {
+    "the inequality that is to be shown": r"\begin{theorem} Then \[ g \ge a h + w \] \end{theorem}"
+    r" \begin{proof} \[ c - g \le c - a h - w \] \end{proof}",
     "a limit from the left": r"\[ v = P(X \le x) = \lim_{n \to \infty} P(X \le x - 1/n) \]",
     "a centred variable for all": r"\[ W(Z) = E[Z^2]. \] \[ v = 2 W(X) = 2 E[X^2] \]",
     "a trial that wipes out a term": r"Try $X_n = c$, and then $X_n = c + b n$."

@@ -19,6 +19,7 @@ from symq.read.tree import (
     name,
     operands,
     unknowns,
+    walk,
 )
 
 _ARROWS = {"\\to": "", "\\uparrow": "-", "\\nearrow": "-", "\\downarrow": "+", "\\searrow": "+"}
@@ -78,6 +79,10 @@ def _up_to_dot(c: Cursor, start: int, variable: Node) -> Node | None:
 
 def _over(c: Cursor, body: Node, scripts: dict[str, tuple[int, int]]) -> Node | None:
     """`\\sum_i`, `\\sum_{x \\in S}` or `\\sum_{i,j}`: a sum over a set that is only named."""
+    if not scripts:  # A bare sum is over the one index that its terms have.
+        indices = {x for part in walk(body) if part.op == "name" for x in part.args if x.op == "name"}
+        is_plain = [x.text for x in indices] in (["i"], ["j"], ["k"])
+        return Node("over", body, *indices, opaque.of([]), text="sum") if is_plain else None
     if "_" not in scripts:
         return None
     start, end = scripts["_"]

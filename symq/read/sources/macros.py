@@ -67,6 +67,7 @@ _STANDARD = {
         # From packages, and from style files that a document comes without.
         ("\\abs", 1, "\\left|#1\\right|"),
         ("\\norm", 1, "\\left\\|#1\\right\\|"),
+        ("\\cancelto", 2, "#2"),
         ("\\widebar", 0, "\\overline"),
         *((name, 0, "\\mathrm{d}") for name in ("\\dif", "\\dd")),
         ("\\E", 0, "\\mathbb{E}"),

@@ -179,6 +179,7 @@ class Facts:
                 other = self.steps[number]
                 is_near = other.setting.display <= step.setting.display + 1 and other.chain is not step.chain
                 is_its_result = step.sign in _ORDERINGS and number > step.number and not is_attached(other)
+                is_its_result |= _is_to_be_shown(other, step)
                 if is_near and not is_its_result and is_open(other, step) and unknowns(bound) <= set(letters):
                     found.append((other.position > step.position, abs(number - step.number), bound))
         nearest: dict[frozenset[Node], Node] = {}  # Of x < 0 and x >= 0, only one is meant here.
@@ -285,6 +286,12 @@ class Facts:
         has_law = any(sign.text == "\\sim" for sign in stated.chain.signs)
         is_given = is_cited or has_law or head in walk(*sides) or not stated.formula.is_display
         return head.op == "name" and is_given and not is_derived
+
+
+def _is_to_be_shown(other: Step, step: Step) -> bool:
+    """Whether it is the inequality that the step's proof sets out to show."""
+    is_stated = other.setting.is_conclusion and other.is_displayed and other.sign in _ORDERINGS
+    return is_stated and any(block.subject in other.setting.blocks for block in step.setting.blocks)
 
 
 def _is_just_before(other: Step, step: Step) -> bool:
