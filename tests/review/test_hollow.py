@@ -32,6 +32,10 @@ FALSE = {
     "part of a sum": r"As $\sum_{j=2}^k y_j = n$, \[ v = 2 \sum_j y_j = 2 n \]",
     "one of two roots": r"Let $x$ be real, and \[ x^2 = y^2. \] Hence \[ x = y. \]",
     "a false premise": r"\begin{align} 2 \cdot 3 &= 5 \\ 2 \cdot 4 &= 7 \end{align}",
+    "an exponential solved to 0": r"\[ g(x) = \frac1x \exp(-x^2) (1 + x - m). \] We find the root:"
+    r" \[ g(x) = 0 = \frac1x \exp(-x^2) (1 + x + m) \]",
+    "a solution of an identity, within bounds": r"Let $k > m$ and $i > 0$. Split $p^k = p^m p^{k-m}$."
+    r" \[ a = b \] Then $k = i - m$.",
     "a mass for a density": r"$X$ has a density, $N$ a mass function. \[ v = f_X(x) = P(X = x) \]",
 }
 

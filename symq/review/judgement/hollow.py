@@ -8,7 +8,7 @@ from symq.decide.screen.looks import Look
 from symq.read.tree import ONE, ZERO, Node, Unreadable, number, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.judgement.cases import Case
-from symq.review.scope.isolating import vanishes
+from symq.review.scope.isolating import is_never_zero, vanishes
 from symq.review.scope.rewriting import Premise
 
 
@@ -26,7 +26,12 @@ def is_void(case: Case) -> bool:
     return bool(case.used) and count(case.sides) > 0 == count(case.start)
 
 
-def is_idle(case: Case) -> bool:
+def is_sound(case: Case) -> bool:
+    """Whether it holds, and not as any value would solve its equation."""
+    return case.holds and not _is_idle(case)
+
+
+def _is_idle(case: Case) -> bool:
     """Whether the equation that a solution is put into holds without it, or with another in its place."""
     if case.equation is None:
         return False
@@ -60,6 +65,8 @@ def special_value(case: Case) -> Premise | None:
         if _is_nothing(case.sides[0], case):
             return stated[-1]
     for premise in stated:
+        if premise.solves and is_never_zero(premise.head) and vanishes(case.put_in(premise.value)):
+            return premise
         is_number = not any(map(is_head, walk(premise.value))) and not premise.parameters
         if not (
             is_number

@@ -15,7 +15,7 @@ from symq.read.tree import Node, Unreadable, has, mentions, walk
 from symq.review.annotations import is_head
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case
-from symq.review.judgement.hollow import is_idle, is_void, special_value
+from symq.review.judgement.hollow import is_sound, is_void, special_value
 from symq.review.obligations.gathering import Obligation
 from symq.review.scope.isolating import solved
 from symq.review.scope.rewriting import Convention, Premise, Trust, parts_by_key
@@ -89,7 +89,7 @@ class Search:
         ]
         for start, tries in starts:
             for case in self._from(start, least, tries):
-                if case.holds and not is_idle(case):
+                if is_sound(case):
                     case = _smallest(case, start)
                     if least < Trust.PROVES or not (value := special_value(case)):
                         return case

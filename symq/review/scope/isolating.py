@@ -48,6 +48,12 @@ def without_factors(left: Node, right: Node) -> tuple[Node, Node]:
     return product, ZERO
 
 
+def is_never_zero(node: Node) -> bool:
+    """Whether it is an exponential, or a root of what is plainly not 0."""
+    is_root = node.text == "sqrt" and not _may_vanish(node.args[0])
+    return node.op == "function" and (node.text == "exp" or is_root)
+
+
 def _may_vanish(node: Node) -> bool:
     if node.op in ("neg", "mul", "div", "pow"):
         return any(map(_may_vanish, node.args[: 1 if node.op in ("div", "pow") else None]))
