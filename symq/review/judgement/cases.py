@@ -103,7 +103,8 @@ class Case:
     @cached_property
     def counts(self) -> tuple[Counter[Hashable], Counter[Hashable]]:
         """How often each unknown occurs on each side."""
-        left, right = (_unknowns(side, varying(self.sides)) for side in self.sides)
+        families = varying(self.sides)
+        left, right = (_unknowns(side, families) for side in self.sides)
         for size in (size for shape in self.obligation.said.shapes.values() for size in shape if size):
             if any(
                 part.text in ("det", "Abs", "trace") or constant_array(part) for part in walk(*self.sides)

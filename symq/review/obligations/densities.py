@@ -63,11 +63,13 @@ def premises(
 
 def _has_plain_density(parts: list[Node], step: Step, facts: Facts) -> bool:
     """Whether they have an `f(..)` of small letters only, and no `p(..)`, and the text calls f a density."""
+    if not facts.roles.has("f"):
+        return False
     calls = [part for part in parts if _as_p(part) != part]
     is_plain = bool(calls) and not any(map(_groups, parts)) and all(_groups(_as_p(call)) for call in calls)
     points = [x for call in calls for x in call.args[1:]]
     is_own = all(facts.roles.may_describe("f", name(x.text.upper()), step) for x in points)
-    return is_plain and is_own and not any(map(is_capital, points)) and facts.roles.has("f")
+    return is_plain and is_own and not any(map(is_capital, points))
 
 
 def _as_p(node: Node) -> Node:

@@ -160,10 +160,12 @@ def _calls(letter: str, parts: list[Node]) -> list[Node]:
 
 def _plain_cdfs(parts: list[Node], step: Step, facts: Facts) -> Iterator[Premise]:
     """`F(t)` as `P(X <= t)`, if X is the one variable whose probabilities the step has."""
+    if not facts.roles.has("F"):
+        return
     events = (part for part in parts if (part.op, part.text) == ("statistic", "P"))
     subjects = set(filter(is_capital, walk(*events)))
     x = next(iter(subjects), ONE)
-    if len(subjects) == 1 and facts.roles.has("F") and facts.roles.may_describe("F", x, step):
+    if len(subjects) == 1 and facts.roles.may_describe("F", x, step):
         for call in _calls("F", parts):
             below = Node("statistic", relation("<=", x, call.args[1]), text="P")
             yield Premise(call, below, obligation="convention", words=f"{tex(call)} is {tex(below)}")
