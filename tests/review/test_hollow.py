@@ -36,6 +36,7 @@ FALSE = {
     r" \[ g(x) = 0 = \frac1x \exp(-x^2) (1 + x + m) \]",
     "a solution of an identity, within bounds": r"Let $k > m$ and $i > 0$. Split $p^k = p^m p^{k-m}$."
     r" \[ a = b \] Then $k = i - m$.",
+    "the independence of other letters": r"By independence of $U$ and $V$, \[ u = E[U W] = E[U] E[W] \]",
     "a mass for a density": r"$X$ has a density, $N$ a mass function. \[ v = f_X(x) = P(X = x) \]",
 }
 
@@ -55,6 +56,7 @@ def test_a_step_that_holds_as_a_term_vanishes_is_not_refuted(verify):
     "text",
     [
         r"Let $c = 0$. \[ v = x + c x^2 = x \]",
+        r"By independence of $U$ and $V$, \[ u = E[U V] = E[U] E[V] \]",
         r"\[ A x = b, \] for a matrix $A$. Hence \[ x = A^{-1} b. \]",
         r"\[ k (x - m) = 0. \] Hence \[ x = m. \]",
     ],

@@ -114,7 +114,9 @@ class Gatherer:
         for premise, _ in offered:
             if constant_array(premise.value) == "identity" and premise.head in said.shapes:
                 said.shapes.setdefault(premise.value, said.shapes[premise.head])
-        invoked = tuple(independence.invoked(step, [premise for premise, _ in offered], said))
+        invoked = tuple(
+            independence.invoked(step, self.facts.steps, [premise for premise, _ in offered], said)
+        )
         offered = [item for item in offered if _suits(item[0], step.pair, said)]
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
         offered += [*densities.premises(step, self.facts, nodes, said), *events.premises(nodes, step.pair)]

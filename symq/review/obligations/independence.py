@@ -19,6 +19,7 @@ from symq.read.letter_kinds import family, random_letters
 from symq.read.shapes import letter_of
 from symq.read.tokens import spell
 from symq.read.tree import Node, name, walk
+from symq.review.prose import INLINE, STOP
 from symq.review.scope.rewriting import Premise
 from symq.review.steps import Step
 
@@ -26,13 +27,16 @@ Trait = tuple[str, tuple[Node, ...]]
 _MOST = 3
 _INDEPENDENT = re.compile(r"(?i)independence|\band (are )?independent[,.]|[({]ind(ep|ependent)?\b")
 _NAMED = re.compile(r"\$([^{}]*)\$ *are independent(?! of)")
+_OF = re.compile(rf"(?i)independence (?:of|between) ((?:(?:\$[^$]*\$|{INLINE}\d+{STOP}),? ?(?:and )?)+)")
 _ALIKE = re.compile(r"\bi\.? ?i\.? ?d\b|identically|\bident\.", re.I)
 _DENIED = re.compile(
     r"\b(not|no|without|conditional\w*|pairwise|linear\w*|given|unless|only|increments)\b", re.I
 )
 
 
-def invoked(step: Step, premises: Sequence[Premise], said: Conditions) -> Iterator[Trait]:
+def invoked(
+    step: Step, steps: Sequence[Step], premises: Sequence[Premise], said: Conditions
+) -> Iterator[Trait]:
     """What the step's own row, or the sentence of its display, says of its random letters."""
     before = step.setting.before if step.setting.lead.endswith(step.setting.before) else ""
     words = f"{before} {_remarks(step)} {step.setting.after}"
@@ -50,6 +54,10 @@ def invoked(step: Step, premises: Sequence[Premise], said: Conditions) -> Iterat
         return
     subjects = [reindexed(x, [name("i")] * len(x.args)) if x.family else x for x in members.values()]
     subjects = [x for x in subjects if not named or letter_of(x) in named[1]]
+    if listed := _OF.search(words):
+        places = set(map(int, re.findall(rf"{INLINE}(\d+)", listed[1])))
+        typed = listed[1] + "".join(spell(s.formula.tokens) for s in steps if s.position in places)
+        subjects = [x for x in subjects if letter_of(x) in typed]
     yield "independent", tuple(subjects)
     families = [x for x in subjects if x.family]
     if "iid" in traits and len(families) == 1:
