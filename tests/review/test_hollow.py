@@ -37,6 +37,8 @@ FALSE = {
     "a solution of an identity, within bounds": r"Let $k > m$ and $i > 0$. Split $p^k = p^m p^{k-m}$."
     r" \[ a = b \] Then $k = i - m$.",
     "the independence of other letters": r"By independence of $U$ and $V$, \[ u = E[U W] = E[U] E[W] \]",
+    "values that may be negative": r"$Y$ takes values of both signs. \[ v = \sum_y P(Y = y) = P(Y \ge 0) \]",
+    "a size for a value": r"\[ v = \sum_y y P(Y = y) = E[|Y|] \]",
     "a mass for a density": r"$X$ has a density, $N$ a mass function. \[ v = f_X(x) = P(X = x) \]",
 }
 

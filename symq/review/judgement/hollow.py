@@ -31,6 +31,11 @@ def is_sound(case: Case) -> bool:
     return case.holds and not _is_idle(case)
 
 
+def is_general(case: Case) -> bool:
+    """Whether it is sound, and at more than a special value."""
+    return is_sound(case) and not special_value(case)
+
+
 def _is_idle(case: Case) -> bool:
     """Whether the equation that a solution is put into holds without it, or with another in its place."""
     if case.equation is None:

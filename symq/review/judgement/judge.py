@@ -25,7 +25,7 @@ from symq.review.judgement.asking import Answer, ask, confirmation, divergence, 
 from symq.review.judgement.cases import Case
 from symq.review.judgement.demands import demanded
 from symq.review.judgement.evidence import Evidence
-from symq.review.judgement.hollow import is_sound
+from symq.review.judgement.hollow import is_general
 from symq.review.judgement.misgivings import misgiving
 from symq.review.judgement.outcomes import (
     NAMING,
@@ -205,7 +205,7 @@ class _Judge:
                 for chosen in dict.fromkeys([*((bound,) for bound in bounds), bounds]):
                     bounded = replace(case, guesses=chosen)
                     is_goal = any(set(bound.args) == set(case.pair) for bound in chosen)
-                    if bounded.conditions != case.conditions and not is_goal and is_sound(bounded):
+                    if bounded.conditions != case.conditions and not is_goal and is_general(bounded):
                         return self.confirmed(bounded)
         return None
 
@@ -226,7 +226,7 @@ class _Judge:
             ]
             for n in [x for x in letters if x.text in (*COUNTERS, "p", "d")][:3] if unsized else ():
                 stated = replace(said, shapes=said.shapes | dict.fromkeys(unsized, (n, n)))
-                if is_sound(other := replace(case, obligation=replace(self.obligation, said=stated))):
+                if is_general(other := replace(case, obligation=replace(self.obligation, said=stated))):
                     return self.confirmed(other)
                 self.search.tried.append(other)
         return None

@@ -17,12 +17,14 @@ from symq.read.tree import INFINITY, ONE, ZERO, Node, name, relation, rewrite, w
 from symq.review.scope.rewriting import COUNTERS, Convention, Premise, Trust
 
 _MEASURES = ("P", "p", "Pr")
+_SIGNED = ("Abs", "Min", "Max", "sign", "sqrt")
 _CONNECTIVES = {"#\\cup#": "or", "#\\cap#": "and", "#\\setminus#": "and"}
 
 
 def premises(nodes: Sequence[Node], pair: Sequence[Node]) -> Iterator[tuple[Premise, None]]:
     """The rules, if the step has the probability of a combination of sets, or sums over values."""
-    if any(_over_values(part) != part for part in walk(*nodes)):
+    summed = {x for part in walk(*nodes) for x in _summed(part)}
+    if summed and summed.isdisjoint(_ordered(pair)):
         words = "a sum over the values of a variable is over 0, 1, 2, ..."
         yield Convention.of_rule(_over_values, words, Trust.PROVES), None
     if any(_as_given(part) != part for part in walk(*nodes)):
@@ -41,11 +43,23 @@ def premises(nodes: Sequence[Node], pair: Sequence[Node]) -> Iterator[tuple[Prem
 
 def _over_values(node: Node) -> Node:
     r"""`\sum_y` with its range, if it is over the events `Y = y`."""
+    return Node("sum", *node.args[:2], ZERO, INFINITY) if _summed(node) else node
+
+
+def _summed(node: Node) -> list[Node]:
+    """The variables over whose values a sum with no range runs, and then its own letter."""
     if (node.op, node.text) != ("over", "sum") or node.args[2].text:
-        return node
+        return []
     events = (part for part in walk(node.args[0]) if part.op == "relation" and part.text == "=")
-    is_value = any(event.args[1] == node.args[1] and is_capital(event.args[0]) for event in events)
-    return Node("sum", *node.args[:2], ZERO, INFINITY) if is_value else node
+    found = [e.args[0] for e in events if e.args[1] == node.args[1] and is_capital(e.args[0])]
+    return found and [*found, node.args[1]]
+
+
+def _ordered(nodes: Sequence[Node]) -> Iterator[Node]:
+    """The parts whose sign matters, so that it must not be guessed."""
+    for part in walk(*nodes):
+        if (part.op == "relation" and part.text != "=") or (part.op == "function" and part.text in _SIGNED):
+            yield from walk(part)
 
 
 def _as_given(node: Node) -> Node:

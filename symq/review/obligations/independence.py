@@ -53,15 +53,22 @@ def invoked(
     if is_tied or len(random) > min(_MOST, len(members)):
         return
     subjects = [reindexed(x, [name("i")] * len(x.args)) if x.family else x for x in members.values()]
-    subjects = [x for x in subjects if not named or letter_of(x) in named[1]]
+    subjects = [x for x in subjects if not named or _is_in(x, named[1])]
     if listed := _OF.search(words):
         places = set(map(int, re.findall(rf"{INLINE}(\d+)", listed[1])))
         typed = listed[1] + "".join(spell(s.formula.tokens) for s in steps if s.position in places)
-        subjects = [x for x in subjects if letter_of(x) in typed]
+        subjects = [x for x in subjects if _is_in(x, typed)]
     yield "independent", tuple(subjects)
     families = [x for x in subjects if x.family]
     if "iid" in traits and len(families) == 1:
         yield "iid", tuple(families)
+
+
+def _is_in(x: Node, typed: str) -> bool:
+    r"""Whether its letter is typed there, and not only as part of a command such as `\Pr`."""
+    return letter_of(x) in re.findall(r"(?<=\\)[A-Za-z]+|[A-Za-z]", typed) or (
+        len(letter_of(x)) > 1 and letter_of(x) in typed
+    )
 
 
 def _remarks(step: Step) -> str:
