@@ -58,7 +58,7 @@ class Chain:
     ranges: dict[int, str] = field(default_factory=dict)
 
     def extend(self, tokens: list[Token], row: int) -> None:
-        """Go on with these tokens. A sign that ends one row and starts the next counts once."""
+        """Go on with these tokens. A sign that ends one row and starts the next counts once, in the next."""
         if self.sides[-1] and self.sides[-1][-1].text == tokens[0].text and tokens[0].text in _JOINERS:
             tokens = tokens[1:]
         for token, depth in zip(tokens, _depths(tokens), strict=True):
@@ -68,6 +68,8 @@ class Chain:
                 self.signs.append(token)
                 self.rows.append(row)
                 self.sides.append([])
+            else:
+                self.signs[-1], self.rows[-1] = token, row
 
     def bridge(self) -> None:
         """`a = ... = b` is one step, whose working is left out; but `a_1 = ... = a_n` is a list."""
@@ -130,7 +132,7 @@ def lay_out(formula: Formula) -> Layout:
     layout = Layout(formula, plain_characters(formula.tokens))
     tokens, environments = _without_wrappers(tidy(layout.typed))
     cited = _references(tokens)
-    tokens = [token for token in tokens if token.kind != "reference"]
+    tokens = _with_braced_signs([token for token in tokens if token.kind != "reference"])
     style = {formula.environment, *environments}
     builder = _Builder(layout, three_columns=bool(style & {"eqnarray", "array", "IEEEeqnarray"}))
     builder.one_formula = bool(style & {"multline", "multlined"})
@@ -148,6 +150,15 @@ def lay_out(formula: Formula) -> Layout:
         if any(token.text in ("\\mod", "\\pmod") or re.match(r"mod(ulo)?\b", token.text) for token in tokens):
             chain.caution = "it is a congruence"
     return layout
+
+
+def _with_braced_signs(tokens: list[Token]) -> list[Token]:
+    """`x^+` as `x^{+}`, so that a row that ends with it does not seem to go on."""
+    found: list[Token] = []
+    for token in tokens:
+        is_script = token.text in ("+", "-", "*") and bool(found) and found[-1].text in ("^", "_")
+        found += [token._replace(text="{"), token, token._replace(text="}")] if is_script else [token]
+    return found
 
 
 def _references(tokens: list[Token]) -> dict[Token, list[str]]:

@@ -34,13 +34,18 @@ from symq.read.tree import (
 Value = Callable[[Node], Any]
 Path = tuple[int, ...]
 _MOST_PLACES = 5
+EXTREMES = {"Min": "\\min(#,\\dots,#)", "Max": "\\max(#,\\dots,#)"}
 
 
 def without_dots(node: Node, value: Value) -> Node:
     """`node` with a sum or product for each pattern. Terms are the same if `value` makes them equal."""
 
     def change(part: Node) -> Node:
+        if part.op == "function" and part.text in EXTREMES and DOTS in part.args:
+            return _extreme(part, value)
         items = list(part.args) if part.op in ("add", "mul") else []
+        if part.op == "add" and items[-1].op == "mul" and items[-1].args[0] == DOTS:  # `a + b + ... z`
+            items[-1:] = [DOTS, joined("mul", items[-1].args[1:])]
         places = [at for at, item in enumerate(items) if item in (DOTS, Node("neg", DOTS))]
         if len(places) != 1 or not places[0] or part.size > 150:
             return part
@@ -59,6 +64,18 @@ def without_dots(node: Node, value: Value) -> Node:
         return (after and is_commuting and _only(op, after[::-1], before[::-1], value, whole=True)) or part
 
     return rewrite(node, change)
+
+
+def _extreme(node: Node, value: Value) -> Node:
+    """The least or the greatest of `X_1, ..., X_n`: an unknown of their general member and its range."""
+    at = node.args.index(DOTS)
+    first, last = list(node.args[:at]), list(node.args[at + 1 :])
+    found = _only("sum", first, last, value, whole=True) if first and last and DOTS not in last else None
+    if found is None or not found.args[0].family or found.args[0].args != found.args[1:2]:
+        return node
+    general, k, low, high = found.args
+    members = (instantiate(general, {k: end}) for end in (low, high))
+    return Node("opaque", *members, text=EXTREMES[node.text])
 
 
 def _with_stray_sign(before: list[Node], dots: Node, after: list[Node], value: Value) -> Node | None:
@@ -113,9 +130,12 @@ def _stands_free(node: Node, k: Node) -> bool:
 def _candidates(first: list[Node], last: list[Node], k: Node) -> Iterator[tuple[Node, Node, Node]]:
     """General terms, each with its range."""
     if last:
-        ends = {leaf for _, leaf in _leaves(last[-1]) if leaf.op == "name"}
-        for end in sorted(ends, key=repr):
-            places = [path for path, leaf in _leaves(last[-1]) if leaf == end]
+        leaves = [
+            *_leaves(last[-1]),
+            *(((at,), x) for at, x in enumerate(last[-1].args) if _is_count(x, last)),
+        ]
+        for end in sorted({leaf for _, leaf in leaves if leaf.op == "name"}, key=repr):
+            places = [path for path, leaf in leaves if leaf == end]
             for chosen in _subsets(places):
                 for low in range(3):
                     yield _with(last[-1], dict.fromkeys(chosen, k)), number(low), end
@@ -136,6 +156,11 @@ def _candidates(first: list[Node], last: list[Node], k: Node) -> Iterator[tuple[
             start = collected_index(minus(now, number(len(first) - 1)))
             for high in _ends(last[-1], now, numbers[chosen[0]], step) if last else [INFINITY]:
                 yield general, start, high
+
+
+def _is_count(x: Node, last: list[Node]) -> bool:
+    """Whether a letter with an index, such as `B_k`, is where a factor stops that goes up by one."""
+    return bool(x.family) and last[-1].op == "mul" and len(last) > 1 and minus(x, ONE) in walk(last[-2])
 
 
 def _ends(final: Node, now: Node, start: Node, step: int) -> list[Node]:

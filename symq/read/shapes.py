@@ -24,7 +24,7 @@ COLUMN: Shape = (None, ONE)
 ROW: Shape = (ONE, None)
 _SCALAR: Shape = (ONE, ONE)
 ATOMS = ("name", "call", "opaque")
-_OF_ARRAYS = ("transpose", "det", "trace", "norm", "kron", "inverse", "entry")
+OF_ARRAYS = ("transpose", "det", "trace", "norm", "kron", "inverse", "entry")
 _GREEK_CAPITALS = ("Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega")
 
 
@@ -67,7 +67,7 @@ def arrays_in(nodes: Sequence[Node], declared: Mapping[Node, Shape]) -> dict[Nod
             elif letter_of(part).endswith(("bm", "vec")):
                 found[part] = MATRIX if is_capital(part) else COLUMN
     if not found and not any(
-        part.op == "matrix" or (part.op == "function" and part.text in _OF_ARRAYS) for part in parts
+        part.op == "matrix" or (part.op == "function" and part.text in OF_ARRAYS) for part in parts
     ):
         return {}
     numbers = _numbers(parts, declared)
@@ -98,19 +98,19 @@ def _numbers(parts: list[Node], declared: Mapping[Node, Shape]) -> set[Node]:
     for part in parts:
         places = part.args[1:] if part.op in ("div", "pow", "sum", "product", "integral") else ()
         places = () if part.op == "pow" and part.args[0].op == "constant" else places
-        if part.op == "function" and part.text not in (*_OF_ARRAYS, "Abs", "exp"):
+        if part.op == "function" and part.text not in (*OF_ARRAYS, "Abs", "exp"):
             places = part.args
         if part.op == "name" and constant_array(part):
             places = part.args
         if part.op == "pow" and part.args[0].op == "name" and part.args[1].op in ("add", "div"):
             found.update([part.args[0]] * (not is_capital(part.args[0])))  # No vector has such a power.
-        if _is_exponential(part) and not any(inner.text in _OF_ARRAYS for inner in walk(part)):
+        if _is_exponential(part) and not any(inner.text in OF_ARRAYS for inner in walk(part)):
             small = (x for x in walk(part.args[-1]) if x.op == "name" and len(x.text) == 1)
             found.update(x for x in small if not is_capital(x) and x not in declared)  # the t of e^{Qt}
         for place in places:
             has_arrays = sum(inner in declared for inner in walk(place)) > 1 and has(place, "mul")
             if not has_arrays and not any(
-                inner.op == "function" and inner.text in (*_OF_ARRAYS, "Abs") for inner in walk(place)
+                inner.op == "function" and inner.text in (*OF_ARRAYS, "Abs") for inner in walk(place)
             ):
                 found.update(inner for inner in walk(place) if inner.op in ATOMS)
     return found | {part for part in parts if part.op == "name" and _is_entry(part, declared)}
@@ -152,7 +152,7 @@ class _Spread:
         return _SCALAR if node.op == "function" or (node.op == "number" and node != ZERO) else None
 
     def visit(self, node: Node) -> None:
-        if node.op == "function" and node.text in _OF_ARRAYS:
+        if node.op == "function" and node.text in OF_ARRAYS:
             for arg in node.args[: 1 + (node.text == "kron")]:
                 if node.text == "kron" and arg.op == "pow" and not any(map(is_capital, walk(arg))):
                     continue  # a variance, as in σ² ⊗ V

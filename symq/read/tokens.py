@@ -384,6 +384,8 @@ def _stacked(tokens: Sequence[Token], at: int) -> Found:
     remark, at = argument(tokens, at)
     below, at = argument(tokens, at)
     sign = [(token.text, token.kind) for token in tidy(below[:8])] if len(below) <= 8 else []
+    if [token.text for token in remark] == ["="] and len(sign) == 1 and sign[0][0] not in words.RELATIONS:
+        return [("=?", ""), *sign], at  # The remark was left out, and the chain's other links stand.
     if len(sign) != 1 or sign[0][0] not in words.RELATIONS:
         raise Unreadable("only a relation can have something stacked on it")
     note = "".join(token.text for token in remark if token.text not in words.TEXT | words.UPRIGHT)

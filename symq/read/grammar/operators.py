@@ -50,6 +50,8 @@ def operator(c: Cursor) -> Node:
     body = _body(c)
     if op == "product" and header and c.notation.document:
         body = _up_to_dot(c, first, header[0][0]) or body
+    if op == "limit" and header and c.notation.document:
+        body = _up_to_limit(c, first, header[0][0]) or body
     if header is None and op == "sum" and c.notation.document and (summed := _over(c, body, scripts)):
         return summed
     if header is None or (c.notation.document and op == "limit" and not mentions(body, header[0][0])):
@@ -73,6 +75,21 @@ def _up_to_dot(c: Cursor, start: int, variable: Node) -> Node | None:
         if rest and not mentions(rest, variable):
             body = c.attempt(_body, start, dot) if c.doubt("product", True) else None
             c.at = dot if body else c.at
+            return body
+    return None
+
+
+def _up_to_limit(c: Cursor, start: int, variable: Node) -> Node | None:
+    """A limit ends at a dot after which another limit in the same letter begins."""
+    for _, dot in c.ranges(start, c.at, "*")[:-1]:
+        rest = c.attempt(expressions.term, dot + 1, c.at)
+        if (
+            rest
+            and rest.op == "limit"
+            and rest.args[1] == variable
+            and (body := c.attempt(_body, start, dot))
+        ):
+            c.at = dot
             return body
     return None
 
@@ -253,6 +270,9 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
             measure, c.at = variable, c.closing() + 1
             if c.peek(-3) != "(" or c.token(-2).kind != "letter":
                 return opaque.term(c, start)
+            if low and high and _is_value(low) and _is_value(high) and c.doubt("weight", False):
+                weight = Node("call", name(f"d{measure.text}"), x := name(c.peek(-2)))
+                return Node("integral", Node("mul", body, weight), x, low, high)
             ends = [token for span in scripts.values() for token in c.tokens[slice(*span)]]
             label = Node("opaque", measure, opaque.of(ends), text="d# #")
             return Node("over", body, name(c.peek(-2)), label, text="integral")
@@ -263,7 +283,8 @@ def _integral(c: Cursor, scripts: dict[str, tuple[int, int]], start: int) -> Nod
     elif found := _differential_on_top(body):
         body, variable = found
     elif c.notation.document:
-        return opaque.vague(c, "an integral without a differential")
+        known = (body, low, high) if low and high and _is_value(low) and _is_value(high) else ()
+        return Node("vague", *known, text="an integral without a differential")
     else:
         raise _usage("integral")
     c.integrated.add(variable.text)

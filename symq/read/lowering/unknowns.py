@@ -137,7 +137,8 @@ def _random(lower: Lowering, node: Node, label: str, indices: list[Node]) -> Any
         law, parameters = _law(lower, lower.letters.laws[node])
         return law(shown(node), *parameters)
     kind = lower.letters.kinds.get(node) or lower.letters.kinds.get(family(node), "real")
-    symbol = sp.Symbol(label, **dict.fromkeys(kind.split(), True))
+    is_shared = bool(indices) and name(label) in lower.letters.random  # as in X_i and X
+    symbol = sp.Symbol(label + "_·" * is_shared, **dict.fromkeys(kind.split(), True))
     return RandomFamily(symbol)[tuple(_index(lower, i) for i in indices)] if indices else RandomSymbol(symbol)
 
 
@@ -146,6 +147,8 @@ def _law(lower: Lowering, node: Node) -> tuple[Any, list[Any]]:
     parameters = [lower.value(arg) for arg in nodes]
     if any(map(is_array, parameters)):
         raise Unreadable("a parameter of its law is a matrix")
+    if any(has(node, "statistic") for node in nodes):
+        raise Unreadable("a parameter of its law is a mean")
     return law, [parameter.doit() for parameter in parameters]
 
 
