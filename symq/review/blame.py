@@ -82,6 +82,8 @@ def _is_derived(announced: Judged, judged: Sequence[Judged]) -> bool:
 
 def _is_shown(stated: Judged, last: Judged) -> bool:
     """What the words of both a theorem and its proof only mention is a hypothesis that is being used."""
+    if any(sign.text == "\\sim" for sign in last.step.chain.signs):
+        return stated.step.is_displayed  # The proof recalls what it is to find the law of.
     return stated.step.is_displayed or last.step.is_displayed or last.step.index > 0
 
 

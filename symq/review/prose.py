@@ -56,6 +56,9 @@ CUES = {
     "defines": _words(
         r"(?<!by )(?<!from the )(?<!using the )defin|let\b|denote|writ(e|ing)\b|put\b|introduc|abbreviat|call"
     ),
+    "recalls": _words(r"(by|from|us(e|ing)|apply\w*) (the |its |their )?(definition|recursion|recurrence)"),
+    "asks": _words(r"show|prove|verify|derive|check|obtain|get\b|find\b|arrive|answer|result|conclude"),
+    "sets": re.compile(r"(?i)\W*(now,? |next,? |we )*(take|let|set|put|choose|suppose|assume)\b[^.,;]*$"),
     "if": _words(r"if\b|when\b|whenever|given that|case"),
     "provided": re.compile(r"^\W*(if|when|whenever|unless|only|outside|inside|otherwise|elsewhere|near)\b"),
     "chooses": _words(r"(small|larg|great)e(st|r)\b|minimal|least"),

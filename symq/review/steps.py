@@ -226,6 +226,7 @@ def _steps(blank: Step, layout: Layout, local: Notation, orders: Orders) -> Iter
         notation = declared.applied_to(local)
         sides = [_side(tokens, layout, notation) for tokens in chain.sides]
         _share_ranges(sides)
+        _share_differentials(sides)
         conditions, restricted, unread = _conditions(chain, notation)
         for step in steps:
             pair, signs = sides[step.index : step.index + 2], chain.signs[step.index : step.index + 1]
@@ -271,6 +272,24 @@ def _share_ranges(sides: list[Side]) -> None:
     for side in sides if sums else ():
         side.node = side.node and rewrite(side.node, change)
         side.others = {doubt: rewrite(node, change) for doubt, node in side.others.items()}
+
+
+def _share_differentials(sides: list[Side]) -> None:
+    """An integral with no differential is by the one letter that the other integrals of its chain are by."""
+    parts = list(walk(*(side.node for side in sides if side.node)))
+    variables = {part.args[1] for part in parts if part.op == "integral"}
+
+    def change(part: Node) -> Node:
+        is_bare = part.op == "vague" and len(part.args) == 3 and len(variables) == 1
+        x = next(iter(variables), part)
+        return (
+            Node("integral", part.args[0], x, *part.args[1:])
+            if is_bare and mentions(part.args[0], x)
+            else part
+        )
+
+    for side in sides:
+        side.node = side.node and rewrite(side.node, change)
 
 
 def _numbers(formula: Formula, layout: Layout, chain: Chain) -> list[str]:

@@ -17,8 +17,24 @@ from collections import defaultdict
 
 from symq.read.display import shown
 from symq.read.indices import collected_index, instantiate, linear
-from symq.read.tree import INFINITY, ONE, Node, has, joined, mentions, minus, name, relation, rewrite, walk
-from symq.review.scope.rewriting import canonical
+from symq.read.letter_kinds import family
+from symq.read.shapes import letter_of
+from symq.read.tree import (
+    BINDERS,
+    INFINITY,
+    ONE,
+    ZERO,
+    Node,
+    has,
+    joined,
+    mentions,
+    minus,
+    name,
+    relation,
+    rewrite,
+    walk,
+)
+from symq.review.scope.rewriting import COUNTERS, canonical
 
 _LINEAR = ("sum", "integral", "over", "antiderivative")
 LAST = name("N_oo")  # where a partial sum stops
@@ -151,6 +167,40 @@ def with_indicators(node: Node) -> Node:
     return rewrite(node, change)
 
 
+def with_plain_arguments(node: Node, around: frozenset[Node] = frozenset()) -> Node:
+    """`node` from `with_indicators`, with each variable moved to be the argument of an unknown, and named
+    for it. A sum over all integers and an integral over the line stay the same when it is shifted or turned.
+    """
+    if node.op not in ("sum", "integral"):
+        return node.with_parts([with_plain_arguments(part, around) for part in node.parts])
+    x = node.args[1]
+    body = with_plain_arguments(node.args[0], around | {x})
+    inner = {part.args[1] for part in walk(body) if part.op in BINDERS}
+    unary = [part for part in walk(body) if part.op in ("call", "name") and len(_places(part)) == 1]
+    moving = [part for part in unary if _is_shift(_places(part)[0], x, inner, node.op == "sum")]
+    if not moving:
+        return node.with_parts([body, *node.args[1:]])
+    chosen = min(moving, key=lambda part: (any(mentions(part, y) for y in around), family(part).text))
+    new, (place,) = name(f"u_{{{letter_of(chosen)}}}"), _places(chosen)
+    if new in inner or mentions(body, new):
+        return node.with_parts([body, *node.args[1:]])
+    rest = collected_index(instantiate(place, {x: ZERO}))
+    value = minus(new, rest) if linear(place)[x] == 1 else minus(rest, new)
+    return node.with_parts([instantiate(body, {x: value}), new, *node.args[2:]])
+
+
+def _places(unknown: Node) -> tuple[Node, ...]:
+    return unknown.parts if unknown.op == "call" else unknown.args
+
+
+def _is_shift(place: Node, x: Node, inner: set[Node], is_whole: bool) -> bool:
+    """Whether it is ±x plus what does not move with x; for a sum, plus counts."""
+    terms = linear(place)
+    others = [term for term, n in terms.items() if n and term not in (x, ONE)]
+    is_fixed = not any(mentions(term, y) for term in others for y in (x, *inner))
+    return abs(terms[x]) == 1 and is_fixed and (not is_whole or all(t.text in COUNTERS for t in others))
+
+
 def _is_linear(node: Node) -> bool:
     if node.op in ("add", "neg", "mul", "div") or (
         node.op == "function" and node.text in ("transpose", "trace")
@@ -228,3 +278,15 @@ def has_ranges(sides: tuple[Node, Node]) -> bool:
         and is_forward
         and len({p.args[1:] for parts in ranged for p in parts}) > 1
     )
+
+
+def has_shifts(sides: tuple[Node, Node]) -> bool:
+    """Whether the sides may differ by a change of variable inside an unknown function or sequence."""
+    ranged = [[part for part in walk(side) if part.op in ("sum", "integral")] for side in sides]
+    is_forward = all(part.args[2] != INFINITY for parts in ranged for part in parts)
+    places = ((p.args[1], at) for parts in ranged for p in parts for u in walk(p.args[0]) for at in _moved(u))
+    return all(ranged) and is_forward and any(abs(linear(at)[x]) == 1 for x, at in places)
+
+
+def _moved(node: Node) -> list[Node]:
+    return [place for place in _places(node) if place.op == "add"] if node.op in ("call", "name") else []

@@ -8,11 +8,14 @@ from symq.read.indices import instantiate
 from symq.read.shapes import Blocks, arrays_in, shapes_of
 from symq.read.tree import (
     ONE,
+    ZERO,
     Node,
     Unreadable,
     has,
+    joined,
     mentions,
     name,
+    operands,
     relation,
     rewrite,
     unknowns,
@@ -25,20 +28,15 @@ from symq.review.forms.by_terms import (
     termwise,
     with_indicators,
     with_one_range,
+    with_plain_arguments,
 )
 from symq.review.obligations.gathering import Obligation
 
 Pair = tuple[Node, Node]
 # How a case is put to the checker. Terms and partial sums can only prove, and one point can only refute.
-WHOLE, INERT, TERMS, NAMED_TERMS, RANGED_TERMS, PARTIAL, POINT = (
-    "whole",
-    "inert",
-    "terms",
-    "named terms",
-    "ranged terms",
-    "partial",
-    "point",
-)
+WHOLE, INERT, PARTIAL, POINT = "whole", "inert", "partial", "point"
+TERMS, NAMED_TERMS, RANGED_TERMS, SHIFTED_TERMS = "terms", "named terms", "ranged terms", "shifted terms"
+TERMWISE = (TERMS, NAMED_TERMS, RANGED_TERMS, SHIFTED_TERMS)
 
 
 def prepared(sides: Pair, obligation: Obligation, mode: str) -> Pair:
@@ -46,6 +44,8 @@ def prepared(sides: Pair, obligation: Obligation, mode: str) -> Pair:
     left, right = (rewrite(side, _evaluated) if has(side, "at") else side for side in sides)
     if obligation.sign in ("=", "\\propto") and (arrays := _with_blocks(left, right, obligation)):
         left, right = blockwise(left, right, arrays)
+    if obligation.sign == "=" and has(left, "order") and has(left, "law"):
+        left = _without_shared_orders(left, right)
     if obligation.sign == "\\propto":
         left, right = _cross_multiplied(left, right, obligation.neighbours[2])
     if variable := primitive_variable((left, right)):
@@ -56,12 +56,21 @@ def prepared(sides: Pair, obligation: Obligation, mode: str) -> Pair:
         return partial(left), partial(right)
     if mode == POINT:
         return at_one_point(left), at_one_point(right)
-    if mode == RANGED_TERMS:
+    if mode in (RANGED_TERMS, SHIFTED_TERMS):
         left, right = with_indicators(left), with_indicators(right)
-    if mode in (TERMS, NAMED_TERMS, RANGED_TERMS):
+    if mode == SHIFTED_TERMS:
+        left, right = with_plain_arguments(left), with_plain_arguments(right)
+    if mode in TERMWISE:
         names: dict[tuple[object, ...], Node] = {}
         left, right = (termwise(side, names, mode != TERMS) for side in with_one_range((left, right)))
     return left, right
+
+
+def _without_shared_orders(left: Node, right: Node) -> Node:
+    """`a + o(h) = b + o(h)` says no more and no less than `a = b + o(h)`."""
+    shared = {(term.text[0], term.args) for term in operands(right, "add") if term.op == "order"}
+    kept = [t for t in operands(left, "add") if t.op != "order" or (t.text[0], t.args) not in shared]
+    return joined("add", kept or [ZERO])
 
 
 def _with_blocks(left: Node, right: Node, obligation: Obligation) -> Collection[Node]:

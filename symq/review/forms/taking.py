@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from symq.read.indices import linear
 from symq.read.letter_kinds import Letters, approach_of, counted, family, is_general, random_letters, varying
 from symq.read.lowering.traits import squares, whole_parameters
+from symq.read.lowering.unknowns import law_of
 from symq.read.shapes import letter_of, shapes_of
 from symq.read.tree import INFINITY, ONE, ZERO, Node, has, mentions, minus, name, relation, unknowns, walk
 from symq.review.forms.by_terms import GENERAL, WHOLE_NUMBER
@@ -62,11 +63,33 @@ def letters_of(sides: Sequence[Node], conditions: Sequence[Node], obligation: Ob
         for x, kind in kinds.items()
         if family(x) not in random or x in said.kinds or x in whole - set(map(name, COUNTERS))
     }
+    kinds |= {x: kinds.get(x, "").removeprefix("positive").strip() or "real" for x in _clipped(parts)}
     for x, values in _counting(parts, random):
-        if x not in said.kinds and x not in said.laws and x not in said.said("signed"):
+        if x not in said.kinds and _may_count(said.laws.get(x)) and x not in said.said("signed"):
             kinds[x] = kinds[family(x)] = "nonnegative integer"
         kinds |= {y: "positive integer" for y in values if y not in kinds}
     return Letters(kinds, "positive", shapes, random, {}, said.approach or approach_of(sides))
+
+
+def _may_count(law: Node | None) -> bool:
+    """Whether a variable with this law, if it has one, takes the values 0, 1, 2, ..."""
+    return law is None or (
+        law.op == "law" and law_of(law)[0].discrete and "uniform" not in law_of(law)[0].words
+    )
+
+
+def _clipped(parts: list[Node]) -> Iterator[Node]:
+    """The letters whose negative part is taken. Nobody writes that of what is never negative."""
+    for part in parts:
+        if (
+            part.op == "function"
+            and part.text in ("Max", "Min")
+            and len(part.args) == 2
+            and ZERO in part.args
+        ):
+            inner = part.args[part.args[0] == ZERO]
+            x = inner.args[0] if inner.op == "neg" else inner
+            yield from [x] * (x.op == "name" and (inner.op == "neg") == (part.text == "Max"))
 
 
 def _is_arithmetic(node: Node) -> bool:
@@ -160,3 +183,11 @@ def ranges_of(sides: Sequence[Node]) -> Iterator[Node]:
                 for index in {x.args[at] for x in free if x.family == entry.family} - bound:
                     if index.op == "name" and not mentions(part.args[3], index):
                         yield from (relation("<=", part.args[2], index), relation("<=", index, part.args[3]))
+
+
+def defined_factorials(sides: Sequence[Node]) -> Iterator[Node]:
+    """A formula with (k - 1)! is put into a recursion only where its earlier term has a value."""
+    free = unknowns(Node("add", *sides))
+    for part in dict.fromkeys(walk(*sides)):
+        if (part.op, part.text) == ("function", "factorial") and len(unknowns(part)) == 1:
+            yield from [relation(">=", part.args[0], ZERO)] * (unknowns(part) <= free)

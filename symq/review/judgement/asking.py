@@ -18,8 +18,17 @@ from symq.decide.witness.points import Point
 from symq.errors import InputError
 from symq.read.lowering.unevaluated import built
 from symq.read.tree import BINDERS, INFINITY, Node, has, mentions, walk
-from symq.review.forms.by_terms import has_alike_terms, has_ranges
-from symq.review.forms.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
+from symq.review.forms.by_terms import has_alike_terms, has_ranges, has_shifts
+from symq.review.forms.preparing import (
+    INERT,
+    NAMED_TERMS,
+    PARTIAL,
+    POINT,
+    RANGED_TERMS,
+    SHIFTED_TERMS,
+    TERMS,
+    WHOLE,
+)
 from symq.review.judgement.cases import Case, Form
 from symq.typeset.plain import plain as plain_text
 from symq.verdict import Status, Verdict
@@ -40,7 +49,7 @@ class Answer:
 
 def confirmation(case: Case, seconds: float) -> Answer | None:
     """The checker's answer on a case that should hold. The more general a form, the sooner it is asked."""
-    answer = None
+    answer = tested = None
     if any(_is_unknown(part.args[0], part.args[1]) for part in walk(*case.sides) if part.op in BINDERS):
         seconds /= 3  # Such a step is proved by rearranging, which is quick, or not at all.
     has_law = any(premise.gives_law for premise in case.used)
@@ -50,7 +59,8 @@ def confirmation(case: Case, seconds: float) -> Answer | None:
     seen = case.sight[1] if case.sight[0] is Look.AGREE else WHOLE
     endless = [part for part in walk(*case.sides) if part.op == "sum" and part.args[3] == INFINITY]
     has_tails = not has_law and any(_is_unknown(part.args[0], part.args[1]) for part in endless)
-    first = [TERMS, *[RANGED_TERMS] * has_ranges(case.sides)] * (has_operator and not has_law)
+    first = [TERMS, *[RANGED_TERMS] * has_ranges(case.sides), *[SHIFTED_TERMS] * has_shifts(case.sides)]
+    first *= has_operator and not has_law
     for mode in dict.fromkeys([*first, *[PARTIAL] * has_tails, seen]):
         form = case.form(mode)
         if form is None or (form.look is not Look.AGREE and mode != seen):
@@ -66,7 +76,8 @@ def confirmation(case: Case, seconds: float) -> Answer | None:
             answer = ask(form, left, right, seconds if is_last else seconds / 4)
             if answer.verdict.status == Status.PROVED or (answer.verdict and not left.has(*_BINDERS)):
                 return answer
-    return answer
+            tested = answer if answer.verdict else tested
+    return tested if tested and answer and answer.verdict.status == Status.UNDECIDED else answer
 
 
 def _is_unknown(body: Node, k: Node) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 
 from symq.decide.screen.looks import Look, Screen
 from symq.read.grammar.conditions import Conditions
-from symq.read.letter_kinds import Letters, counted, varying
+from symq.read.letter_kinds import Letters, counted, family, varying
 from symq.read.lowering.matrices import alike
 from symq.read.lowering.to_sympy import Lowering
 from symq.read.lowering.traits import assumed
@@ -28,6 +28,8 @@ from symq.read.tree import (
     walk,
 )
 from symq.review.forms.by_terms import (
+    has_ranges,
+    has_shifts,
     is_limit_of_unknown,
 )
 from symq.review.forms.preparing import (
@@ -35,7 +37,9 @@ from symq.review.forms.preparing import (
     NAMED_TERMS,
     PARTIAL,
     RANGED_TERMS,
+    SHIFTED_TERMS,
     TERMS,
+    TERMWISE,
     WHOLE,
     Pair,
     prepared,
@@ -193,6 +197,8 @@ class Case:
         if any(part.op in ("sum", "integral", "over", "antiderivative", "statistic") for part in parts):
             yield TERMS
             yield from [NAMED_TERMS] * (sum(part.op in OPERATORS for part in parts) > 3)
+            yield from [RANGED_TERMS] * (has_ranges(self.sides) and not has_sets)
+            yield from [SHIFTED_TERMS] * (has_shifts(self.sides) and not has_sets)
 
     def forms(self) -> list[Form]:
         """Those in which the screen has looked at it, that of its sight first."""
@@ -214,15 +220,19 @@ class Case:
         for mode in self.modes():
             if (look := self.look_in(mode)) is Look.AGREE:
                 return look, mode
+            if mode in (RANGED_TERMS, SHIFTED_TERMS):
+                continue
             is_told = any(
                 has(side, "over", "antiderivative", "call", "opaque", "statistic") for side in self.sides
             )
             if mode in (TERMS, NAMED_TERMS) and not is_told and self.form(WHOLE):
                 continue  # sums of known terms may be equal although their terms are not
             first = (look, mode) if first[0] is Look.BLIND and look is not Look.BLIND else first
-        # The screen cannot condition on a variable, and the checker can.
+        # The screen cannot condition on a variable or copy one, and the checker can.
         conditions = (x for part in walk(*self.sides) if part.op == "given" for x in part.args[1:])
-        is_unseen = any(x.op != "relation" for x in conditions) and self.look_in(WHOLE) is Look.BLIND
+        copies = set(map(family, self.obligation.said.said("same law"))) & set(map(family, walk(*self.sides)))
+        is_unseen = len(copies) > 1 or any(x.op != "relation" for x in conditions)
+        is_unseen = is_unseen and self.look_in(WHOLE) is Look.BLIND
         return (Look.BLIND, WHOLE) if is_unseen and self.form(WHOLE) else first
 
     @property
@@ -263,7 +273,7 @@ class Form:
         conditions = [*case.conditions, *ranges_of(self.nodes)]
         self.letters: Letters = replace(
             letters_of(self.nodes, conditions, case.obligation),
-            inert=mode in (INERT, TERMS, NAMED_TERMS, RANGED_TERMS, PARTIAL),
+            inert=mode in (INERT, PARTIAL, *TERMWISE),
         )
         self.lower = Lowering(self.letters, [*self.nodes, *conditions])
         self.left, self.right = self._lowered(self.nodes)

@@ -2,38 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 from symq.read.lowering.to_sympy import evaluated
-from symq.read.tree import ONE, OPERATORS, ZERO, Node, Unreadable, has, joined, minus, unknowns, walk
+from symq.read.tree import OPERATORS, Node, Unreadable, has, minus, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.judgement.cases import Case
+from symq.review.scope.differences import core
 from symq.review.scope.rewriting import Premise, Trust, key
 
 CLAIMS = ("consequence", "solution", "start", "theorem", "announced", "known law")
 _BRANCHING = ("Abs", "Min", "Max", "floor", "ceiling", "sign", "asin", "acos", "atan", "1", "P", "sqrt")
-
-
-def core(left: Node, right: Node) -> tuple[Node, Node]:
-    """What is left of a step when all that its sides have in common is taken off."""
-    for op, neutral in (("add", ZERO), ("mul", ONE)):
-        a, b = Counter(_operands(left, op)), Counter(_operands(right, op))
-        if a & b and a != b:
-            rest = [list(side.elements()) for side in (a - b, b - a)]
-            return core(*(joined(op, side or [neutral]) for side in rest))
-    if (left.op, left.text, len(left.args)) == (right.op, right.text, len(right.args)) and left.parts:
-        pairs = [(a, b) for a, b in zip(left.parts, right.parts, strict=True) if a != b]
-        if len(pairs) == 1 and left.op not in ("call", "statistic", *OPERATORS):
-            return core(*pairs[0])
-    return left, right
-
-
-def _operands(node: Node, op: str) -> list[Node]:
-    if node.op == op:
-        return [operand for arg in node.args for operand in _operands(arg, op)]
-    if op == "mul" and node.op == "div":
-        return [*_operands(node.args[0], op), *(Node("div", ONE, f) for f in _operands(node.args[1], op))]
-    return [] if op == "mul" and node == ONE else [node]
 
 
 def is_trivial(left: Node, right: Node) -> bool:

@@ -11,9 +11,9 @@ from symq.review.formula_text import tex
 from symq.review.judgement import excuses
 from symq.review.judgement.asking import confirmation
 from symq.review.judgement.cases import Case
-from symq.review.judgement.claims import core
 from symq.review.judgement.outcomes import NAMING, Outcome, answered, skipped
 from symq.review.judgement.premises import Search
+from symq.review.scope.differences import core
 from symq.review.scope.rewriting import Trust
 from symq.verdict import Status
 

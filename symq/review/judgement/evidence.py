@@ -22,10 +22,11 @@ from symq.review.annotations import is_head
 from symq.review.forms.preparing import INERT
 from symq.review.judgement import claims
 from symq.review.judgement.cases import Case, Form, as_numbers
-from symq.review.judgement.claims import core, has_unknowns, is_claimed, leans, rests_on
+from symq.review.judgement.claims import has_unknowns, is_claimed, leans, rests_on
 from symq.review.judgement.hollow import special_value
 from symq.review.judgement.mending import Mend, mends
 from symq.review.judgement.weighing import SUSPECT, TYPING, WRONG
+from symq.review.scope.differences import core
 from symq.review.scope.rewriting import Trust
 
 _MOST_CASES = 5

@@ -33,7 +33,8 @@ from symq.read.tree import (
 from symq.read.vocabulary import words
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case, as_numbers
-from symq.review.judgement.claims import core, is_trivial
+from symq.review.judgement.claims import is_trivial
+from symq.review.scope.differences import core
 from symq.review.scope.rewriting import COUNTERS
 
 _SMALL = words("h delta epsilon varepsilon")

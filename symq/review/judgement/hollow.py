@@ -31,7 +31,7 @@ def is_sound(case: Case) -> bool:
     return case.holds and not _is_idle(case)
 
 
-def is_general(case: Case) -> bool:
+def holds_in_general(case: Case) -> bool:
     """Whether it is sound, and at more than a special value."""
     return is_sound(case) and not special_value(case)
 
@@ -55,6 +55,12 @@ def _is_foreign(premise: Premise, case: Case) -> bool:
     return premise.is_defined and premise.head.op == "name" and is_number and is_apart and len(case.used) == 1
 
 
+def _joins_two_letters(premise: Premise, case: Case) -> bool:
+    """Whether it is such as z = v, in a step that has both on each side."""
+    pair = {premise.head, premise.value}
+    return all(x.op == "name" and not x.args for x in pair) and all(pair <= unknowns(s) for s in case.pair)
+
+
 def _is_nothing(node: Node, case: Case) -> bool:
     form = case.form(case.sight[1])
     return form is not None and node in walk(*case.sides) and form.look_at((node, ZERO)) is Look.AGREE
@@ -75,6 +81,7 @@ def special_value(case: Case) -> Premise | None:
         is_number = not any(map(is_head, walk(premise.value))) and not premise.parameters
         if not (
             is_number
+            or _joins_two_letters(premise, case)
             or premise.obligation == "special"
             or _is_foreign(premise, case)
             or _is_nothing(case.put_in(premise.value), case)

@@ -19,13 +19,14 @@ from symq.read.letter_kinds import listed
 from symq.read.tree import INFINITY, Unreadable, has, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.forms.preparing import WHOLE
+from symq.review.forms.taking import defined_factorials
 from symq.review.formula_text import CHECK, source, tex
 from symq.review.judgement import claims, evidence, excuses, parameters, unscreened
 from symq.review.judgement.asking import Answer, ask, confirmation, divergence, diverges, refutation
 from symq.review.judgement.cases import Case
 from symq.review.judgement.demands import demanded
 from symq.review.judgement.evidence import Evidence
-from symq.review.judgement.hollow import is_general
+from symq.review.judgement.hollow import holds_in_general
 from symq.review.judgement.misgivings import misgiving
 from symq.review.judgement.outcomes import (
     NAMING,
@@ -88,7 +89,7 @@ class _Judge:
             first = self.confirmed(held)
             if first.result.method.startswith("undecided"):
                 first = self.by_its_terms([held]) or first
-            for _ in range(2):  # Rounding can make the screen see agreement where the checker finds none.
+            for _ in range(3):  # Rounding can make the screen see agreement where the checker finds none.
                 if first == partly() and (again := self.search.holding(Trust.PROVES)):
                     first = self.confirmed(again)
             if first != partly() or not held.doubt:
@@ -130,9 +131,11 @@ class _Judge:
         return None
 
     def blind(self) -> Case | None:
-        """The step as it stands, if the screen cannot see it and the checker may."""
+        """The step as it stands or within its bounds, if the screen cannot see it and the checker may."""
         plain = self.search.plain
-        return plain if plain.look_in(WHOLE) is Look.BLIND and plain.form(WHOLE) else None
+        bounds = tuple(bound for bound in self.obligation.bounds if unknowns(bound) <= plain.unknowns)
+        cases = (replace(plain, guesses=bounds), plain)
+        return next((c for c in cases if c.look_in(WHOLE) is Look.BLIND and c.form(WHOLE)), None)
 
     def nearest(self) -> list[Case]:
         cases = sorted(self.search.tried, key=lambda case: (case.stray + len(case.lonely), len(case.used)))
@@ -154,11 +157,12 @@ class _Judge:
 
     def confirmed(self, case: Case) -> Outcome:
         """A step that holds in the screen's worlds."""
-        if case.sides[0] == case.sides[1] and len(case.used) == 1 and "first" in self.obligation.traits:
+        if len(case.used) == 1 and "first" in self.obligation.traits:
             (premise,) = case.used
+            is_copy = case.sides[0] == case.sides[1] and premise.head in case.pair
             is_claim = premise.obligation in ("theorem", "known law", "declared")
             is_claim |= premise.trust == Trust.BINDS and self.is_displayed  # A miscopy would fail.
-            if premise.head in case.pair and not is_claim:
+            if (is_copy or premise.solves == case.pair) and not is_claim:
                 return skipped(
                     NAMING if premise.source is None else "it repeats line {0}", source=premise.source
                 )
@@ -205,8 +209,12 @@ class _Judge:
                 for chosen in dict.fromkeys([*((bound,) for bound in bounds), bounds]):
                     bounded = replace(case, guesses=chosen)
                     is_goal = any(set(bound.args) == set(case.pair) for bound in chosen)
-                    if bounded.conditions != case.conditions and not is_goal and is_general(bounded):
+                    if bounded.conditions != case.conditions and not is_goal and holds_in_general(bounded):
                         return self.confirmed(bounded)
+        for case in (c for c in nearest if c.equation and c.sight[0] is Look.MIXED):
+            bounded = replace(case, guesses=tuple(defined_factorials(case.sides)))
+            if bounded.guesses and holds_in_general(bounded):
+                return self.confirmed(bounded)
         return None
 
     def sized(self, cases: list[Case]) -> Outcome | None:
@@ -226,7 +234,7 @@ class _Judge:
             ]
             for n in [x for x in letters if x.text in (*COUNTERS, "p", "d")][:3] if unsized else ():
                 stated = replace(said, shapes=said.shapes | dict.fromkeys(unsized, (n, n)))
-                if is_general(other := replace(case, obligation=replace(self.obligation, said=stated))):
+                if holds_in_general(other := replace(case, obligation=replace(self.obligation, said=stated))):
                     return self.confirmed(other)
                 self.search.tried.append(other)
         return None

@@ -10,9 +10,10 @@ from symq.read.tree import OPERATORS, ZERO, Node, Unreadable, has, unknowns, wal
 from symq.review.annotations import is_head
 from symq.review.judgement import claims
 from symq.review.judgement.cases import Case, Form
-from symq.review.judgement.claims import core, is_trivial, rests_on
+from symq.review.judgement.claims import is_trivial, rests_on
 from symq.review.judgement.repairs import KINDS, Repair, repairs
 from symq.review.judgement.weighing import TYPING, points
+from symq.review.scope.differences import core
 from symq.review.scope.isolating import solved
 from symq.review.scope.rewriting import Addition, Premise, Trust, canonical
 

@@ -14,7 +14,8 @@ from symq.review.annotations import is_head
 from symq.review.forms.preparing import WHOLE
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case
-from symq.review.judgement.claims import core, has_branches
+from symq.review.judgement.claims import has_branches
+from symq.review.scope.differences import core
 from symq.review.scope.rewriting import COUNTERS
 
 _SIGNED = ("Abs", "Min", "Max", "sign")

@@ -10,7 +10,16 @@ from symq.read.letter_kinds import described
 from symq.read.tree import ZERO, Node, Unreadable, relation, unknowns, walk
 from symq.report import Result
 from symq.review.annotations import is_head
-from symq.review.forms.preparing import INERT, NAMED_TERMS, PARTIAL, POINT, RANGED_TERMS, TERMS, WHOLE
+from symq.review.forms.preparing import (
+    INERT,
+    NAMED_TERMS,
+    PARTIAL,
+    POINT,
+    RANGED_TERMS,
+    SHIFTED_TERMS,
+    TERMS,
+    WHOLE,
+)
 from symq.review.formula_text import source, tex
 from symq.review.judgement.asking import Answer
 from symq.review.judgement.cases import Case
@@ -23,6 +32,7 @@ _MODES = {
     TERMS: "term by term, where its sums, integrals and limits converge and no divisor is 0",
     NAMED_TERMS: "term by term, where its sums and integrals converge and may be interchanged",
     RANGED_TERMS: "term by term, where its sums and integrals converge absolutely and run upwards",
+    SHIFTED_TERMS: "term by term with its variables shifted, where all converges absolutely and runs upwards",
     PARTIAL: "for partial sums, and so where its sums converge absolutely",
     POINT: "each set that is only named has one point",
 }

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
+from symq.read.letter_kinds import counted
 from symq.read.tree import INFINITY, Node, has, mentions, relation, walk
 from symq.review.judgement.cases import Case
 from symq.review.obligations.gathering import Obligation
@@ -17,18 +18,22 @@ _RANGED = ("sum", "integral", "product")
 
 
 def peeled(case: Case) -> Obligation | None:
-    """The step about the one place in which the terms differ, if those have probabilities or means."""
+    """The step about the one place in which the terms differ, if those are more than arithmetic."""
     obligation, (left, right), kinds, ranges = case.obligation, case.sides, dict[Node, str](), list[Node]()
+    counts: list[Node] = []
     while at := _only_difference(left, right):
         if left.op in (*_RANGED, "over"):
             x, ends = left.args[1], left.args[2:] if left.op != "over" else ()
             if x in kinds or at != [0]:
                 return None
             kinds[x] = "integer" if ends and left.op != "integral" else "real"
+            counts += [n for end in ends if left.op != "integral" for n in counted(end)]
             pairs = ((ends[0], x), (x, ends[1])) if ends else ()
             ranges += [relation("<=", *pair) for pair in pairs if INFINITY not in walk(*pair)]
         left, right = left.parts[at[0]], right.parts[at[0]]
-    if obligation.sign != "=" or not kinds or not has(left, "statistic") or not has(right, "statistic"):
+    is_hard = all(has(side, "statistic") for side in (left, right))
+    is_hard |= any(has(side, "statistic") and has(side, *_RANGED) for side in (left, right))
+    if obligation.sign != "=" or not kinds or not is_hard:
         return None
     if any(mentions(condition, x) for condition in case.conditions for x in kinds):
         return None
@@ -40,9 +45,9 @@ def peeled(case: Case) -> Obligation | None:
         premises=tuple(p for p in obligation.premises if not case.used and not _has_any(p, kinds)),
         equations=(),
         conditions=(*case.conditions, *ranges),
-        bounds=(),
+        bounds=tuple(b for b in obligation.bounds if not any(mentions(b, x) for x in kinds)),
         supposed=(),
-        said=replace(obligation.said, kinds=obligation.said.kinds | kinds),
+        said=replace(obligation.said, kinds=dict.fromkeys(counts, "integer") | obligation.said.kinds | kinds),
         declared=(*obligation.declared, *kinds),
         neighbours=(None, None, None),
         traits=("chain", "displayed"),

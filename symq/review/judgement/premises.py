@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from symq.read.tree import Node, Unreadable, has, mentions, walk
+from symq.read.letter_kinds import is_general
+from symq.read.tree import Node, Unreadable, has, mentions, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.formula_text import tex
 from symq.review.judgement.cases import Case
@@ -86,6 +87,11 @@ class Search:
             (replace(self.plain, used=(premise,)), 8)
             for premise in obligation.premises
             if premise.obligation == "announced" and least == Trust.PROVES
+        ]
+        starts += [
+            (replace(self.plain, used=(premise,)), 4)
+            for premise in obligation.premises
+            if premise.obligation == "theorem" and premise.head == obligation.left and premise.trust >= least
         ]
         for start, tries in starts:
             for case in self._from(start, least, tries):
@@ -190,7 +196,7 @@ def _collected(case: Case) -> Case | None:
     `W = R + Q S` and `Q = a W` give `W = R/(1 - a S)`.
     """
     head, side = case.pair[0], case.sides[0]
-    is_back = len(case.used) > 1 and is_head(head) and head in walk(*side.parts)
+    is_back = is_head(head) and head in walk(*side.parts)
     if not is_back or head in walk(case.sides[1]) or case.equation or any(p.solves for p in case.used):
         return None
     if not case.obligation.said.shapes.keys().isdisjoint(walk(side)):
@@ -209,10 +215,27 @@ def _is_parameter(naming: Premise, law: Premise) -> bool:
 
 
 def _is_independent(case: Case, premise: Premise) -> bool:
-    """Two letters with named laws are independent to the checker, so the text must say that they are."""
-    heads = {premise.head, *(p.head for p in case.used if p.gives_law)}
-    return any(
-        word in ("independent", "iid") and heads <= set(xs) for word, xs in case.obligation.said.traits
+    """Two letters with named laws are independent to the checker, so the text must say that they are if one
+    mean or probability has both.
+    """
+    laws = {p.value: p.head for p in case.used if p.gives_law} | {premise.head: premise.head}
+    statistics = (part for part in walk(*case.sides) if part.op == "statistic" and premise.head in walk(part))
+    groups = ({laws[x] for x in walk(part) if x in laws} for part in statistics)
+    said = [xs for word, xs in case.obligation.said.traits if word in ("independent", "iid")]
+    is_compound = any(mentions(p.value, premise.head) for p in case.used if p.gives_law)
+    is_compound |= any(mentions(premise.value, head) for head in laws.values())
+    return not is_compound and all(len(g) < 2 or any(_covers(xs, g) for xs in said) for g in groups)
+
+
+def _covers(said: tuple[Node, ...], group: set[Node]) -> bool:
+    """Whether each is named: itself, or as a member of a sequence or as one value of a process."""
+    processes = [x.args[0] for x in group if x.op == "call"]
+    named = {x.args[0] for x in said if x.op == "call"}
+    if processes and len(set(processes)) == len(group) and named.issuperset(processes):
+        return True
+    sequences = {x.family for x in said if is_general(x)}
+    return group <= set(said) or all(
+        x.family in sequences and not unknowns(Node("add", *x.args)) for x in group
     )
 
 

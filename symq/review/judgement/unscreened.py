@@ -16,6 +16,7 @@ from symq.review.judgement.cases import Case
 from symq.review.judgement.misgivings import misgiving
 from symq.review.judgement.outcomes import Outcome, answered, skipped, suspected, undecided
 from symq.review.obligations.gathering import Obligation
+from symq.review.scope.differences import core
 from symq.review.scope.rewriting import COUNTERS, Trust
 from symq.verdict import Status
 
@@ -32,7 +33,7 @@ def with_real_letters(case: Case) -> Obligation:
 
 def unseen(nearest: list[Case], seconds: float) -> Outcome | None:
     """One with an order term, a slow sum or the like, for which no world gives a value."""
-    known = [case for case in nearest if not any(has(s, "opaque", "call") for s in claims.core(*case.sides))]
+    known = [case for case in nearest if not any(has(s, "opaque", "call") for s in core(*case.sides))]
     case = next((case for case in known if case.sight[0] is Look.BLIND and case.form(WHOLE)), None)
     if case is None or any(other.sight[0] is not Look.BLIND for other in nearest[: nearest.index(case)]):
         return None

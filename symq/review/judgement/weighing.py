@@ -15,8 +15,9 @@ from symq.read.tree import ONE, OPERATORS, Node, has, number, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.judgement import claims
 from symq.review.judgement.cases import Case
-from symq.review.judgement.claims import core, is_claimed, is_trivial, leans, rests_on
+from symq.review.judgement.claims import is_claimed, is_trivial, leans, rests_on
 from symq.review.judgement.repairs import Repair
+from symq.review.scope.differences import core
 from symq.review.scope.rewriting import COUNTERS
 
 WRONG, SUSPECT = 4, 3

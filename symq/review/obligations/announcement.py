@@ -15,8 +15,9 @@ from dataclasses import replace
 
 from symq.read.tree import unknowns
 from symq.review.annotations import is_head
-from symq.review.scope.equations import Facts, is_attached, is_equation
-from symq.review.scope.rewriting import Premise, Trust, key, parts_by_key
+from symq.review.scope.equations import Facts, is_attached
+from symq.review.scope.rewriting import Premise, Trust, canonical, key, parts_by_key
+from symq.review.scope.statements import is_equation
 from symq.review.steps import Step
 
 _MOST = 3
@@ -36,7 +37,9 @@ def premises(step: Step, facts: Facts) -> Iterator[tuple[Premise, Step]]:
     for fact in facts.later(key(head), step):
         other, premise = fact.step, fact.premise
         is_end = fact.is_last and other.index > 0 and other.chain is not step.chain
-        is_own = premise.head == head or (is_head(head) and premise.rewritten(head) != head)
+        is_own = canonical(premise.head) == canonical(head) or (
+            is_head(head) and premise.rewritten(head) != head
+        )
         if is_end and is_own and not other.setting.is_denied and not other.setting.is_conclusion:
             is_tied = facts.refers(step, other) or step in facts.within_reach(other)
             trust = Trust.BINDS if is_tied else Trust.PROVES

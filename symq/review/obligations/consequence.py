@@ -15,9 +15,10 @@ from collections.abc import Iterator, Mapping
 from symq.read.shapes import Shape, shapes_of
 from symq.read.tree import OPERATORS, ZERO, Node, Unreadable, minus, relation, unknowns, walk
 from symq.review.annotations import is_head
-from symq.review.scope.equations import Facts, is_attached, is_equation, run_of
+from symq.review.scope.equations import Facts, is_attached
 from symq.review.scope.isolating import solved, without_factors
 from symq.review.scope.rewriting import COUNTERS, Addition, Premise, Trust
+from symq.review.scope.statements import is_equation, run_of
 from symq.review.steps import Step
 
 _LOOK_BACK = 40

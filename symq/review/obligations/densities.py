@@ -45,7 +45,7 @@ def premises(
     if any((groups := _groups(part)) and groups[1] for part in parts):
         rules.append((_joint, "a conditional density is the joint one over the margin"))
     if any(part.op == "statistic" for part in parts):
-        words, signed = "a sum or an integral against a density is a mean", _signed(said)
+        words, signed = "a sum or an integral against a density is a mean", signed_letters(said)
         rules.append((_mean, words))
         if any(part.args[2:] == (ZERO, INFINITY) for part in parts):
             words += ", of a variable that is never negative"
@@ -160,7 +160,7 @@ def _total(node: Node) -> Node:
     return joined("mul", [f for f in factors if f not in moving] or [ONE]) if is_total else node
 
 
-def _signed(said: Conditions) -> set[str]:
+def signed_letters(said: Conditions) -> set[str]:
     """The variables that may be negative, by what is said of them or by their laws."""
     real = [x for x, kind in said.kinds.items() if kind in ("real", "integer")]
     laws = [x for x, law in said.laws.items() if not _is_never_negative(law)]

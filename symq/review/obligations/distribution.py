@@ -15,8 +15,9 @@ from collections.abc import Iterator
 
 from symq.read.grammar.conditions import Conditions, law_in
 from symq.read.tree import ONE, ZERO, Node, function, joined, number, rewrite, substitute, walk
-from symq.review.scope.equations import Facts, is_equation, is_usable, run_of
+from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust
+from symq.review.scope.statements import is_equation, is_usable, run_of
 from symq.review.steps import Step
 
 _LOOK_BACK = 60

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 from symq.read.chains import EQUALITIES
 from symq.read.grammar.conditions import Conditions, split
-from symq.read.shapes import constant_array, letter_of
-from symq.read.tree import ONE, OPERATORS, Node, name, unknowns, walk
+from symq.read.shapes import OF_ARRAYS, constant_array, letter_of, shapes_of
+from symq.read.tree import ONE, OPERATORS, Node, Unreadable, name, relation, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.obligations import (
     announcement,
@@ -24,12 +24,14 @@ from symq.review.obligations import (
     solution,
     stationary,
     system,
+    tails,
     theorem,
 )
 from symq.review.scope.declarations import Kinds
-from symq.review.scope.equations import Facts, is_usable
+from symq.review.scope.equations import Facts
 from symq.review.scope.isolating import solved
 from symq.review.scope.rewriting import Premise, Trust, is_slope, key
+from symq.review.scope.statements import is_usable
 from symq.review.steps import Step
 
 _CONVOLUTION = re.compile(r"[\w})]\s*(\*|\\ast\b|\\star\b)\s*\(?([A-Z]|[fgh]\b|e\^|\\mathrm\{e\})")
@@ -108,9 +110,15 @@ class Gatherer:
         ]
         readings = tuple(_readings(step))
         offered += link.premises(here, self.facts, [*wanted, *(x for _, *pair in readings for x in pair)])
+        offered += link.moments(here, self.facts) if not law else ()
         nodes = [*wanted, *(premise.value for premise, _ in offered)]
         offered += link.open_sums(here, self.facts, nodes)
         said = self.kinds.at(step, nodes)
+        for premise in tails.premises(step, self.facts, said):
+            offered += [(premise, None), *link.premises(here, self.facts, [premise.value])]
+            nodes.append(premise.value)
+        if misfit := _misfit(step.pair, said):
+            del said.shapes[misfit]
         for premise, _ in offered:
             if constant_array(premise.value) == "identity" and premise.head in said.shapes:
                 said.shapes.setdefault(premise.value, said.shapes[premise.head])
@@ -119,7 +127,10 @@ class Gatherer:
         )
         offered = [item for item in offered if _suits(item[0], step.pair, said)]
         offered += known_law.premises(here, self.facts, nodes, said) if not law else ()
-        offered += [*densities.premises(step, self.facts, nodes, said), *events.premises(nodes, step.pair)]
+        offered += [
+            *densities.premises(step, self.facts, nodes, said),
+            *events.premises(nodes, step.pair),
+        ]
         offered = [(theorem.marked(premise, source, step), source) for premise, source in offered]
         said.approach = step.conditions.approach or said.approach or self._approach(step)
         annotated = step.declared.conditions
@@ -165,6 +176,18 @@ class Gatherer:
                 if is_used or (step.sign == "\\sim" and abs(other.position - step.position) < 2):
                     return other.pair
         return None
+
+
+def _misfit(pair: tuple[Node, Node], said: Conditions) -> Node | None:
+    """The step's one array, if it makes sense there only as a number. Alone, it commutes with all else."""
+    arrays = {part for part in walk(*pair) if part in said.shapes}
+    if len(arrays) != 1 or any(part.op == "matrix" or part.text in OF_ARRAYS for part in walk(*pair)):
+        return None
+    try:
+        shapes_of([relation("=", *pair)], said.shapes)
+    except Unreadable:
+        return arrays.pop()
+    return None
 
 
 def _suits(premise: Premise, pair: tuple[Node, Node], said: Conditions) -> bool:
@@ -218,7 +241,7 @@ def _readings(step: Step) -> Iterator[tuple[str, Node, Node]]:
             continue  # A letter is the same thing on both sides.
         pairs = dict.fromkeys([(one, other), (one, step.pair[1]), (step.pair[0], other)])
         is_local = not doubt.endswith(
-            ("(", ")", "constant", "classical", "2", "10", "transpose", "increment")
+            ("(", ")", "constant", "classical", "2", "10", "transpose", "increment", "weight")
         )
         yield from ((doubt, *pair) for pair in list(pairs)[: 3 if is_local else 1] if pair != step.pair)
 

@@ -18,12 +18,13 @@ from functools import cache
 from symq.read.display import shown
 from symq.read.grammar.conditions import Conditions, whole
 from symq.read.grammar.cursor import Notation
-from symq.read.indices import reindexed, without_inverse
+from symq.read.indices import instantiate, reindexed, without_inverse
 from symq.read.letter_kinds import family, is_general
 from symq.read.shapes import is_capital, letter_of
 from symq.read.tokens import lex, tidy
 from symq.read.tree import (
     ONE,
+    ZERO,
     Node,
     function,
     has,
@@ -40,6 +41,7 @@ from symq.review.prose import says
 from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust
 from symq.review.scope.roles import CDF
+from symq.review.scope.worded_laws import TIME
 from symq.review.steps import Step
 
 _GAUSSIAN = r"normal|Gaussian"
@@ -95,6 +97,7 @@ def premises(
 ) -> Iterator[tuple[Premise, None]]:
     """The laws of the letters in `nodes`, and the shared notation that they use."""
     parts = [part for part in dict.fromkeys(walk(*nodes)) if part.op in ("name", "call", "statistic")]
+    indices = [x for part in parts if part.op == "call" for x in walk(*part.args[0].args)]
     has_statistic = any(part.op == "statistic" for part in parts)
     kinds = {(part.op, part.text if part.op == "statistic" else letter_of(part)) for part in parts}
     for formula, cue in _conventions():
@@ -121,7 +124,7 @@ def premises(
     for part in parts:
         is_scalar = letter_of(part).startswith("Gam") or not any(x in said.shapes for x in walk(part))
         if part.op == "call" and is_scalar:
-            subject = _subject(part, parts, step, facts)
+            subject = _subject(part, list(walk(*step.pair)), step, facts)
             yield from ((premise, None) for premise in (*_densities(part, subject, said), *_inverses(part)))
         elif part.op == "name" and part.text.endswith("bar") and (mean := _sample_mean(part, step, facts)):
             is_meant = facts.text.has_words("mean|average|least squares")
@@ -132,6 +135,8 @@ def premises(
                 ),
                 None,
             )
+        elif part.op == "name" and part.text.endswith(("^+", "^-")):
+            yield from _signed_part(part, nodes, facts)
         elif letter_of(part) == "rho":
             yield from _correlation(part, parts, facts)
         elif letter_of(part) == "s" and part.op == "name" and part.args:
@@ -139,19 +144,26 @@ def premises(
         elif part.family in ("C_#", "c_#") and has_statistic and part.args[0].op == "name":
             yield from _variation(part, parts, facts)
     has_turned = says(re.sub(r"(?i)\blet\b", "", step.setting.before), "turns")
-    for x, law in said.laws.items() if has_statistic else ():
-        members = [part for part in parts if part == x or (is_general(x) and family(part) == family(x))]
-        for member in (
-            [x]
-            if not is_general(x)
-            else [m for m in members if law.op == "law" and not _is_indexed(law, x)][:2]
-        ):
+    for x, general in said.laws.items() if has_statistic else ():
+        for member, law in _members(x, general, [*dict.fromkeys([*parts, *indices])]):
             for text, words, trust in _readings(law, member):
                 node = Node(
                     "law", *law.args, text=f"{text} {shown(member) if member.op == 'call' else member.text}"
                 )
                 trust = min(trust, Trust.PROVES) if has_turned else trust
                 yield Premise(member, node, trust=trust, obligation="known law", words=words), None
+
+
+def _members(x: Node, law: Node, parts: list[Node]) -> list[tuple[Node, Node]]:
+    """What has the law that is declared of `x`: members of its sequence, or its process at some times."""
+    if x.op == "call" and x.args[1:] == (TIME,) and mentions(law, TIME):
+        values = [p for p in parts if p.op == "call" and (p.args[:-1], p.text) == (x.args[:-1], "")]
+        fixed = [p for p in values if not any(map(is_capital, walk(p.args[1]))) and p.args[1] != ZERO]
+        return [(p, instantiate(law, {TIME: p.args[1]})) for p in fixed[:2]]
+    if not is_general(x):
+        return [(x, law)]
+    members = [part for part in parts if family(part) == family(x)]
+    return [(member, law) for member in members[:2] if law.op == "law" and not _is_indexed(law, x)]
 
 
 def _calls(letter: str, parts: list[Node]) -> list[Node]:
@@ -213,6 +225,17 @@ def _sample_moment(letter: Node, step: Step, facts: Facts) -> Iterator[tuple[Pre
             ),
             None,
         )
+
+
+def _signed_part(letter: Node, nodes: Sequence[Node], facts: Facts) -> Iterator[tuple[Premise, None]]:
+    """`X^+` and `X^-` as the positive and the negative part of an X beside them."""
+    x = Node("name", *letter.args, text=letter.text[:-2], family=letter.family[:-2])
+    if x in walk(*nodes):
+        value = function("Max", x if letter.text[-1] == "+" else Node("neg", x), ZERO)
+        is_meant = facts.text.has_words("(posi|nega)tive part") or any(p.text == "Max" for p in walk(*nodes))
+        trust = Trust.PROVES if is_meant else Trust.EXCUSES
+        words = f"{tex(letter)} is {tex(value)}"
+        yield Premise(letter, value, trust=trust, obligation="convention", words=words), None
 
 
 def _correlation(letter: Node, parts: list[Node], facts: Facts) -> Iterator[tuple[Premise, None]]:

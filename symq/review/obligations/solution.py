@@ -17,8 +17,9 @@ from symq.read.tree import INFINITY, ZERO, Node, has, mentions, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.obligations.consequence import earlier, sides_of
 from symq.review.prose import CUES
-from symq.review.scope.equations import Facts, is_attached, is_usable, run_of
+from symq.review.scope.equations import Facts, is_attached
 from symq.review.scope.rewriting import Premise, Trust
+from symq.review.scope.statements import is_usable, run_of
 from symq.review.steps import Step
 
 
@@ -93,6 +94,8 @@ def _is_fixed(member: Node, head: Node) -> bool:
     if head.op == member.op == "call" and any(map(unknowns, head.args[0].args)):
         if not any(map(unknowns, member.args[0].args)):
             return True  # What holds of f_0 does not settle f_k.
+        if member.args[0] != head.args[0]:
+            return False
     running = unknowns(Node("add", *_places(head)))
     return bool(head.args) and any(not unknowns(place) & running for place in _places(member))
 

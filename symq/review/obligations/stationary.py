@@ -15,8 +15,9 @@ from symq.read.indices import instantiate
 from symq.read.shapes import is_zero
 from symq.read.tree import ONE, ZERO, Node, has, mentions, unknowns, walk
 from symq.review.obligations.consequence import solved_for
-from symq.review.scope.equations import Facts, is_equation, run_of
+from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust, is_slope
+from symq.review.scope.statements import is_equation, run_of
 from symq.review.steps import Step
 
 _LOOK_BACK = 16

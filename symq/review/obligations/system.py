@@ -14,9 +14,10 @@ from collections.abc import Iterator
 from symq.read.tree import OPERATORS, Node, has, substitute, walk
 from symq.review.annotations import is_head
 from symq.review.obligations.consequence import earlier
-from symq.review.scope.equations import Facts, is_equation
+from symq.review.scope.equations import Facts
 from symq.review.scope.isolating import solved
 from symq.review.scope.rewriting import Premise, Trust
+from symq.review.scope.statements import is_equation
 from symq.review.steps import Step
 
 _MOST_ROWS, _LARGEST = 4, 600

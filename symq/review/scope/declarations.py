@@ -11,12 +11,12 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
-from symq.read.grammar.conditions import TRAITS, Conditions, law_in, read_conditions, size_in, split, whole
-from symq.read.indices import reindexed
-from symq.read.letter_kinds import family, is_general
+from symq.read.grammar.conditions import Conditions, law_in, read_conditions
+from symq.read.letter_kinds import family
+from symq.read.patterns import EXTREMES
 from symq.read.shapes import (
     COLUMN,
     MATRIX,
@@ -27,81 +27,27 @@ from symq.read.shapes import (
     letter_of,
 )
 from symq.read.tree import ONE, Node, Unreadable, name, walk
-from symq.review.prose import INLINE, STOP, Text
-from symq.review.scope.equations import is_definition, is_equation, is_open
+from symq.review.prose import INLINE, Text
+from symq.review.scope import worded_laws
+from symq.review.scope.descriptions import Descriptions
+from symq.review.scope.equations import is_definition, is_open
+from symq.review.scope.statements import is_equation
 from symq.review.steps import Step
 
-_MARK = rf"{INLINE}\d+{STOP}"
-_LIST = rf"{_MARK}(?:(?:,? and |, ?| or ){_MARK})*"
-_SMALL_WORDS = "of|for|with|in|on|to|that|which|where|if|is|are|be|the|and|by|from|as"
-_WORD = rf"(?!(?:{_SMALL_WORDS})\b)(?:[\w.-]+|{_MARK}(?:-\w+)?),? "
-_NOUN = (
-    r"matri(?:x|ces)|vectors?|random variables?|r\.?v\.?s?|integers?"
-    r"|constants?|scalars?|independent(?! of (?!each|one))|i\.?i\.?d\.?"
-    r"|uncorrelated|symmetric|identically distributed|(?:sub-?)?generators?|idempotent|invertible|orthogonal"
-    r"|blocks|stopping times?|random(?=[.,;])|prior|Brownian motion|negative(?=[.,;])|real(?: numbers?)?"
-)
-_PHRASE = rf"(?:(?:{_WORD}|and (?!{_MARK} )){{0,7}}(?:{_NOUN}))(?![\w-])"
-_DECLARATIONS = (
-    re.compile(
-        rf"(?P<names>{_LIST}),? (?:(?:be|is|are|denotes?|as|has|have) (?:the )?|the |(?=an? ))"
-        rf"(?P<words>{_PHRASE})"
-    ),
-    re.compile(
-        rf"\b(?P<words>(?:{_WORD}){{0,5}}(?:{_NOUN})),? (?P<names>{_LIST})(?! "
-        rf"(?:is|are|denotes?) (?:the|an?) )"
-    ),
-)
-_APART = re.compile(
-    rf"(?P<names>{_LIST}),? (?:be|is|are) (?:(?P<iid>(?:an? )?(?:sequence of )?(?:independent|i\.?i\.?d\b))"
-    rf"[\w ,.-]{{0,50}}?)?independent of {INLINE}(?P<other>\d+){STOP}(?! given| conditional)"
-)
-_TRAIT = re.compile(
-    r"(?<!not )(?<!non-)(?<!cross-)\b("
-    + "|".join(
-        [
-            r"positive[- ](?:semi-?)?definite",
-            r"identically distributed",
-            r"i\.?i\.?d",
-            r"(?:row|column) vector",
-            r"\w+",
-        ]
-    )
-    + ")"
-)
-_SYNONYMS = {
-    "covariance": "symmetric",
-    "precision": "symmetric",
-    "correlation": "symmetric",
-    "vectors": "vector",
-    "constants": "scalar",
-    "scalars": "scalar",
-    "rvs": "random",
-    "stopping": "random",
-    "prior": "random",
-    "generators": "generator",
-    "subgenerator": "matrix",
-    "subgenerators": "matrix",
-}
 _IN_GENERAL = re.compile(r"(?i)\b(in general|otherwise|(not in|without in)?dependen(t|ce))\b")
-_GIVEN = re.compile(rf"\b([Gg]iven|[Cc]onditional(ly)? on) {_MARK}")
+_GIVEN = re.compile(rf"\b([Gg]iven|[Cc]onditional(ly)? on) {INLINE}")
 _PARAMETERS = {word: word for word in ("scale", "standard deviation", "precision")} | {
     "discrete": "integers",
     "failures": "on 0, 1",
 }
-_SIGNED = {"brownian", "negative", "real", "normal", "normally", "gaussian", "cauchy"}
-_ARRAYS = ("matrix", "vector", "row vector")
 
 
 class Kinds:
     """Every declaration, filed by the letter that it is about."""
 
     def __init__(self, steps: Sequence[Step], text: Text) -> None:
-        self._steps: dict[int, list[Step]] = defaultdict(list)
-        for step in steps:
-            self._steps[step.position].append(step)
-        said = [(step, found) for step in steps if (found := _in_formula(step))]
-        said += self._in_words(text)
+        self._words = Descriptions(steps, text)
+        said = [*((step, found) for step in steps if (found := _in_formula(step))), *self._words.found]
         self._declared: dict[Node, list[tuple[Step, Conditions]]] = defaultdict(list)
         for step, found in sorted(said, key=lambda item: item[0].number):
             for x in dict.fromkeys(
@@ -110,18 +56,26 @@ class Kinds:
                 self._declared[family(x)].append((step, found))
         self._used: dict[tuple[int, Node], list[tuple[Step, Shape]]] = defaultdict(list)
         self._averaged: dict[tuple[int, Node], list[Step]] = defaultdict(list)
+        self._made_of: dict[Node, set[Node]] = defaultdict(set)
         self._defined: dict[tuple[int, Node], int] = {}
         for step in steps:
             if is_equation(step) and not step.index and (is_definition(step) or step.setting.says("defines")):
                 self._defined.setdefault((step.setting.part, step.pair[0]), step.number)
+            if is_equation(step) and (head := step.sides[0].node) and head.op == "name":
+                self._made_of[head].update(walk(step.pair[1]))
             self._note_use(step)
 
     def at(self, step: Step, nodes: Sequence[Node]) -> Conditions:
         """What is known here of the letters in these formulas."""
         found, laws = Conditions(), dict[Node, Step]()
         parts = list(dict.fromkeys(part for part in walk(*nodes) if part.op in ("name", "call", "opaque")))
+        parts += [part.args[0] for part in parts if part.text in EXTREMES.values()]
         parts += [
-            index for part in parts if part.op == "call" for index in part.args[0].args if index.op == "name"
+            index
+            for part in parts
+            if part.op == "call"
+            for index in walk(*part.args[0].args)
+            if index.op in ("name", "call")
         ]
         for part in parts:
             uses = [
@@ -134,7 +88,8 @@ class Kinds:
         for subject in dict.fromkeys(family(x) for part in parts for x in (part, name(letter_of(part)))):
             filed = self._declared.get(subject, [])
             cut = bisect_right(filed, step.setting.display + 1, key=lambda item: item[0].setting.display)
-            for other, said in filed[max(0, cut - 6) : cut]:
+            named = [item for item in filed[max(0, cut - 40) : max(0, cut - 6)] if _is_of(item[1], parts)]
+            for other, said in (*named, *filed[max(0, cut - 6) : cut]):
                 is_later = other.position > step.position
                 has_ended = other.setting.part != step.setting.part or any(
                     block.kind == "item" and block not in step.setting.blocks
@@ -142,18 +97,24 @@ class Kinds:
                 )
                 is_renewed = self._defined.get((step.setting.part, subject), step.number + 1) <= step.number
                 is_stale = has_ended and bool(
-                    said.laws or said.said("independent", "iid", "same law") or is_renewed
+                    not all(map(_shows_its_law, said.laws.items()))
+                    or said.said("independent", "iid", "same law")
+                    or is_renewed
                 )
                 is_stale |= bool(said.said("independent", "iid") and _IN_GENERAL.search(step.setting.before))
+                is_stale |= self._words.is_premature(said, step)
                 if (
                     is_open(other, step)
                     and not is_stale
                     and not (is_later and (said.laws or other.setting.is_conclusion))
                 ):
-                    found.add(own := _about(said, subject))
+                    own = _about(said, subject)
+                    own.laws = {x: law for x, law in own.laws.items() if not _repeats(law, found.laws.get(x))}
+                    found.add(own)
                     for x in set(own.shapes) - set(own.laws):  # A letter is used anew.
                         found.laws.pop(x, None)
                     laws |= dict.fromkeys(own.laws, other)
+        found.laws = {x: law for x, law in found.laws.items() if law.op != "vague"}
         means = [
             x
             for x in parts
@@ -170,11 +131,20 @@ class Kinds:
         found.traits = [
             (word, xs) for word, xs in found.traits if word != "matrix" or not set(xs) & {*numbers}
         ]
+        if not any(part.text == "transpose" for part in walk(*nodes)):
+            numbers += found.said("number")
         for scalar in (*found.said("scalar"), *numbers):
             found.shapes.pop(scalar, None)
+        for x in found.said("apart"):
+            others = [y for y in parts if y.op == "name" and is_capital(y) and family(y) != family(x)]
+            found.traits += [("independent", (x, y)) for y in others[:6] if not self._ties(x, y)]
         found.add(step.declared.conditions)
         found.relations = []
         return found
+
+    def _ties(self, x: Node, y: Node) -> bool:
+        """Whether a formula gives y in terms of x."""
+        return x in self._made_of.get(y, ())
 
     def _note_use(self, step: Step) -> None:
         if step.problem or not step.sides:
@@ -197,60 +167,25 @@ class Kinds:
             ):
                 uses.append((step, coarse))
 
-    def _in_words(self, text: Text) -> Iterator[tuple[Step, Conditions]]:
-        for noun in re.finditer(rf"\b(?:{_NOUN})(?![\w-])", text.words):
-            start = max(0, noun.start() - 160)
-            around = text.words[start : noun.end() + 80]
-            for match in (match for pattern in _DECLARATIONS for match in pattern.finditer(around)):
-                steps = [self._steps[int(n)] for n in re.findall(r"\d+", match["names"])]
-                subjects = [x for own in steps for x in _subjects(own)]
-                if subjects and start + match.end("words") == noun.end():
-                    yield steps[0][0], self._described(match["words"], subjects)
-        for match in _APART.finditer(text.words) if text.has_words("independent of") else ():
-            steps = [self._steps[int(n)] for n in re.findall(r"\d+", match["names"])]
-            own = [x for each in steps for x in _subjects(each)]
-            other = _subjects(self._steps[int(match["other"])])
-            groups = [other] if match["iid"] else [own, other]  # Each must be independent within itself.
-            is_joint = all(len(group) == 1 and not is_general(group[0]) for group in groups)
-            if own and is_joint and all(map(is_capital, own + other)):
-                yield steps[0][0], Conditions(traits=[("independent", (*own, *other))])
 
-    def _described(self, words: str, subjects: list[Node]) -> Conditions:
-        found = Conditions()
-        traits = [
-            _SYNONYMS.get(word) or TRAITS.get(re.sub("[ -]", "", word), word)
-            for word in _TRAIT.findall(words.lower())
-        ]
-        if traits[-1] == "blocks" and all(map(is_capital, subjects)):
-            traits = ["matrix"]
-        if _SIGNED & set(traits) and not {"positive", "non", "nonnegative", "half", "log"} & set(traits):
-            found.declare("signed", subjects)
-        is_array = any(trait in _ARRAYS for trait in traits)
-        is_random = "random" in traits or not is_array
-        for trait in traits:
-            if trait in ("independent", "iid", "same law", "uncorrelated"):
-                if is_random and not re.search("linear|conditional|pairwise|not ", words):
-                    found.declare(trait, subjects)
-            elif trait.startswith(("integer", "continuous")):
-                found.kinds |= dict.fromkeys(subjects, "real" if trait == "continuous" else "integer")
-            elif trait in TRAITS.values() and (
-                trait in ("random", "scalar", *_ARRAYS)
-                or "matrix" in traits
-                or _is_of_matrix(trait, traits, subjects)
-            ):
-                if not (trait == "scalar" and is_array):
-                    found.declare(trait, subjects)
-        for mark in re.findall(rf"{INLINE}(\d+){STOP}", words) if is_array else ():
-            sizes = self._steps[int(mark)][0]
-            shape = size_in(sizes.chain.sides[0], sizes.notation) if not sizes.sign else None
-            if shape and (shape[1] != ONE or "vector" in traits):
-                found.shapes |= dict.fromkeys(subjects, shape)
-        return found
+def _repeats(law: Node, known: Node | None) -> bool:
+    """Whether words without parameters only recall the law that is known. Another law ends that one."""
+    if known is None or law.op != "vague":
+        return False
+    short, long = sorted((law.text, known.text.split()[0].lower()), key=len)
+    return long.startswith(short[:3]) or short == "n"
 
 
-def _is_of_matrix(trait: str, traits: list[str], subjects: list[Node]) -> bool:
-    """ "Symmetric" may be said of a function or a random variable too."""
-    return trait in ("generator", "idempotent") and "random" not in traits and all(map(is_capital, subjects))
+def _is_of(said: Conditions, parts: Sequence[Node]) -> bool:
+    """Whether it gives a law to one of these processes, and not just to one with the same letter."""
+    heads = {part.args[0] for part in parts if part.op == "call"}
+    return any(x.op == "call" and x.args[0] in heads for x in said.laws)
+
+
+def _shows_its_law(item: tuple[Node, Node]) -> bool:
+    r"""Whether a process has its rate in its name, as `N_\lambda` has, and so keeps it in another section."""
+    x, law = item
+    return x.op == "call" and law.args == (Node("mul", *x.args[0].args, worded_laws.TIME),)
 
 
 def _shares(other: Step, step: Step) -> bool:
@@ -263,25 +198,6 @@ def _about(said: Conditions, subject: Node) -> Conditions:
 
     traits = [(word, xs) for word, xs in said.traits if subject in map(family, xs)]
     return Conditions([], own(said.kinds), traits, own(said.shapes), own(said.laws))
-
-
-def _subjects(steps: list[Step]) -> list[Node]:
-    r"""The letters that an inline formula names: `$A$`, `$A = B^\top$`, `$X_1, \dots, X_n$` or
-    `$\{X_i\}$`.
-    """
-    first = steps[0]
-    items = [first.chain.sides[0], *(first.chain.conditions if not first.sign else [])]
-    pieces = [
-        piece for item in items for piece in split([t for t in item if t.text not in ("\\{", "\\}")], ",")
-    ]
-    try:
-        nodes = [whole(piece, first.notation) for piece in pieces if piece]
-        names = [node for node in nodes if node.op == "name"]
-        if any(node.op == "vague" for node in nodes) and names and len(names[0].args) == 1:
-            return [reindexed(names[0], [name("i")])]
-    except Unreadable:
-        return []
-    return names if len(names) == len(nodes) else []
 
 
 def _in_formula(step: Step) -> Conditions | None:
@@ -304,6 +220,8 @@ def _in_formula(step: Step) -> Conditions | None:
             else:
                 _distributed(found, step, subject)
     found.relations = []
+    if step.sign == "\\in" and subject and found.kinds.get(subject) == "real":
+        found.declare("number", [subject])
     found.kinds = {x: kind for x, kind in found.kinds.items() if kind in ("integer", "even", "odd")}
     return found if found != Conditions() else None
 

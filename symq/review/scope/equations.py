@@ -5,25 +5,23 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 from symq.read.chains import EQUALITIES
-from symq.read.indices import reindexed
-from symq.read.tree import DOTS, INFINITY, OPERATORS, Node, has, name, unknowns, walk
+from symq.read.tree import Node, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.prose import CUES, INLINE, Text
-from symq.review.scope import moments
-from symq.review.scope.isolating import solved
+from symq.review.scope import moments, statements
 from symq.review.scope.rewriting import Premise, Trust, key
 from symq.review.scope.roles import Roles
+from symq.review.scope.statements import is_equation, is_usable
 from symq.review.scope.suppositions import Cases
 from symq.review.steps import Step
 
-_MAX_SIZE = 400
 _LOOK_BACK, _LOOK_AHEAD = 24, 6
 _FOR = re.compile(rf"\W*for (?:all |every )?{INLINE}(\d+)")
+_BECAUSE = re.compile(r"\W*(because|since)\b")
 _ORDERINGS = ("<", "<=", ">", ">=")
 
 
@@ -48,27 +46,6 @@ def is_attached(step: Step) -> bool:
     return step.chain.attached or bool(
         is_one_sentence and CUES["attached"].match(lead) and not re.search(r"\bwe\b|solution|solv|root", lead)
     )
-
-
-def is_usable(node: Node | None) -> bool:
-    """Whether a side stands for one value, and is not too long to put in."""
-    return node is not None and node.size < _MAX_SIZE and not has(node, "vague", "order")
-
-
-@lru_cache(maxsize=1024)
-def is_equation(step: Step) -> bool:
-    """Whether it is an equality whose sides were both read."""
-    return step.sign in EQUALITIES and all(
-        is_usable(side.node) for side in step.sides[step.index : step.index + 2]
-    )
-
-
-def run_of(step: Step) -> list[Node]:
-    """The sides before this step's right side that the chain says are equal to it, from the first."""
-    start = step.index
-    while start and step.chain.signs[start - 1].text in EQUALITIES:
-        start -= 1
-    return [side.node for side in step.sides[start : step.index + 1] if side.node and is_usable(side.node)]
 
 
 class Facts:
@@ -100,7 +77,7 @@ class Facts:
                 else True
             )
             self._stated.append(
-                [Fact(premise, step, is_last) for premise in (*_stated(step), *in_words[step])]
+                [Fact(premise, step, is_last) for premise in (*statements.stated(step), *in_words[step])]
             )
             for fact in self._stated[-1]:
                 self._filed[fact.premise.key].append(fact)
@@ -224,8 +201,11 @@ class Facts:
             is_new = (
                 is_equation(other) and step.sides[0].node and key(other.pair[0]) != key(step.sides[0].node)
             )
-            is_new = is_new and step.sides[0].node not in [*walk(other.pair[1])]  # That would be its inverse.
-            if follows and is_new and is_attached(other) and not is_attached(step):
+            is_reason = step.index and not other.formula.is_display
+            if is_new and not is_reason and step.sides[0].node in [*walk(other.pair[1])]:
+                is_new = False  # That would be its inverse.
+            is_given = is_attached(other) or (_is_reason(other) and other.sides[0].node != step.sides[0].node)
+            if follows and is_new and is_given and not is_attached(step):
                 return Trust.PROVES
             explains = (
                 not other.is_displayed or is_attached(other) or there.says("defines") or there.says("because")
@@ -255,7 +235,7 @@ class Facts:
             there.is_conclusion and (there.blocks[-1].kind == "theorem" or is_general)
         ):
             return Trust.PROVES
-        return Trust.PROVES if other in self.within_reach(step) else Trust.EXCUSES
+        return Trust.PROVES if other in self.within_reach(step) or _is_hinted(other, step) else Trust.EXCUSES
 
     def _is_partial(self, stated: Step) -> bool:
         """Whether the words after a formula in prose confine it, as "outside A" and "for i > n" do."""
@@ -270,7 +250,7 @@ class Facts:
         """Whether part of a theorem's statement explains a letter, and is not what its proof sets out
         to show.
         """
-        if is_cited and stated.sign == "=" and _general_member(stated):
+        if is_cited and stated.sign == "=" and statements.general_member(stated):
             return True  # A hypothesis, such as that all effects are 0.
         if not is_equation(stated) or stated.index:
             return False
@@ -294,6 +274,19 @@ def _is_to_be_shown(other: Step, step: Step) -> bool:
     return is_stated and any(block.subject in other.setting.blocks for block in step.setting.blocks)
 
 
+def _is_reason(step: Step) -> bool:
+    """Whether it is in a "because ..." that ends the sentence of the display before it."""
+    is_one_sentence = step.setting.before.strip() == step.setting.lead.strip() and step.setting.display > 0
+    return is_one_sentence and not step.formula.is_display and bool(_BECAUSE.match(step.setting.lead))
+
+
+def _is_hinted(other: Step, step: Step) -> bool:
+    """Whether a hint gives it to the solution that the step is in, and does not ask for it."""
+    hints = [block for block in other.setting.blocks if block.kind == "hint" and block.subject]
+    is_own = any(b.kind == "solution" and b.subject is h.subject for h in hints for b in step.setting.blocks)
+    return is_own and not other.setting.says("asks")
+
+
 def _is_just_before(other: Step, step: Step) -> bool:
     return other.setting.display == step.setting.display and step.setting.at - other.setting.at < 160
 
@@ -301,69 +294,3 @@ def _is_just_before(other: Step, step: Step) -> bool:
 def is_open(other: Step, step: Step) -> bool:
     """Whether no block has ended between them that takes what `other` says with it."""
     return all(block in step.setting.blocks for block in other.setting.blocks if block.is_closed)
-
-
-def _stated(step: Step) -> Iterator[Premise]:
-    """The right side as the value of the chain's first side and of each name in it, and the other way
-    round.
-    """
-    if not step.sign or not is_usable(step.sides[step.index + 1].node):
-        return
-    right, run = step.sides[step.index + 1].node, run_of(step)
-    assert right
-    if step.sign == "\\propto" and run and is_head(run[0]):
-        constant = Node("opaque", text=f"a constant of line {step.number}")
-        yield Premise(run[0], Node("mul", constant, right))
-    if step.sign not in EQUALITIES or not run:
-        return
-    if general := _general_member(step):
-        yield Premise(general, right, general.args)
-    pairs = [
-        (head, right)
-        for at, head in enumerate(run)
-        if at == 0 or is_head(head) or _is_worked_out(head, right)
-    ]
-    is_named = is_head(right) and (right.op != "name" or run[-1].op != "name" or step.sign == "=:")
-    is_named &= right.op != "name" or step.is_displayed or step.index > 0 or step.sign == "=:"
-    pairs += [(right, value) for value in dict.fromkeys([run[-1], run[0]]) if is_named]
-    pairs = [(head, value) for head, value in pairs if (head, value.op) != (right, "call") or head.args]
-    conditions = tuple(step.conditions.relations)
-    is_general = step.sign in (":=", "\\equiv") or step.setting.says("defines")
-    for head, value in pairs:
-        head = name(head.text) if head.op == "constant" and head.text != "oo" else head
-        atoms = [part for part in walk(head) if is_head(part)]
-        if not atoms or head == value or value == INFINITY:
-            continue
-        for branch, where in _branches(value):
-            yield Premise.of(head, branch, is_general and head.op == "call", conditions=(*conditions, *where))
-        inner = head.args[0] if head.op in ("pow", "function") else head
-        if (
-            inner is not head
-            and is_head(inner)
-            and not has(value, "cases")
-            and (found := solved(head, value, inner))
-        ):
-            yield replace(Premise.of(inner, found), conditions=conditions)
-
-
-def _general_member(step: Step) -> Node | None:
-    """The `a_i` of `a_1 = ... = a_n = 0`, where the step is its last link."""
-    first, dots, last = [None, None, None, *(side.node for side in step.sides[: step.index + 1])][-3:]
-    if dots != DOTS or not first or not last or not first.family or first.family != last.family:
-        return None
-    return reindexed(first, [name(x) for x in "ijkl"[: len(first.args)]])
-
-
-def _is_worked_out(side: Node, value: Node) -> bool:
-    return side.op in OPERATORS and not has(value, *OPERATORS)
-
-
-def _branches(value: Node) -> list[tuple[Node, tuple[Node, ...]]]:
-    """A value, or each of its cases that is not constant, with its condition, and then the whole."""
-    if value.op != "cases":
-        return [(value, ())]
-    pairs = zip(value.args[::2], value.args[1::2], strict=True)
-    return [
-        (value, ()),
-        *((v, c.args if c.op == "and" else (c,)) for v, c in pairs if unknowns(v) and c.op != "true"),
-    ]

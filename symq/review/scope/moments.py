@@ -1,4 +1,4 @@
-"""The moments that words give: "X has mean $m$ and variance $v$"."""
+"""The moments that words give: "X has mean $m$ and variance $v$", and "$v$ is the variance of $X$"."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from symq.read.letter_kinds import is_general
-from symq.read.shapes import is_capital
-from symq.read.tree import ZERO, Node, has, number
+from symq.read.shapes import is_capital, letter_of
+from symq.read.tree import ZERO, Node, has, number, unknowns, walk
 from symq.review.prose import INLINE, STOP, Text
 from symq.review.scope.rewriting import Premise
 from symq.review.steps import Step
@@ -20,11 +20,16 @@ _SAID = re.compile(
     rf"(?:(?:mean|expectation)\s+(?:{_MARK}|zero)|zero\s+mean)(?:,?\s+and\s+(?:finite\s+)?variance\s+{_MARK})?+"
     r"(?!\s+(?:given|conditional|if|when|under)\b)"
 )
+_CALLED = re.compile(
+    rf"(?<!\bof ){_MARK}\s+(?:is|be|denotes?)\s+the\s+(mean|expectation|expected value|variance|scv|SCV"
+    rf"|squared coefficient of variation)\s+of\s+(?:the\s+(?:[a-z]+\s+){{1,2}})?{_MARK}(?=[.,;)]|\s+and\b)"
+)
 
 
 def stated(steps: Sequence[Step], text: Text) -> Iterator[tuple[Step, Premise]]:
     """The mean, the variance and the second moment, each with the last formula that it takes."""
     firsts = {step.position: step for step in reversed(steps)}
+    yield from _called(firsts, text)
     for match in _SAID.finditer(text.words) if text.has_words("mean|expectation") else ():
         x, mean, variance = (_alone(firsts, place) for place in match.groups())
         mean = mean if match[2] else ZERO
@@ -39,6 +44,19 @@ def stated(steps: Sequence[Step], text: Text) -> Iterator[tuple[Step, Premise]]:
             moments[Node("statistic", x, text="Var")] = variance
             moments[second] = Node("add", variance, Node("pow", mean, number(2)))
         yield from ((step, Premise.of(head, value)) for head, value in moments.items())
+
+
+def _called(firsts: Mapping[int, Step], text: Text) -> Iterator[tuple[Step, Premise]]:
+    for match in _CALLED.finditer(text.words):
+        head, x, step = _alone(firsts, match[1]), _alone(firsts, match[3]), firsts[int(match[3])]
+        is_given = re.search(r"(?i)\b(given|conditional\w*|sample|if|when)\b", step.setting.before)
+        if head is None or x is None or x.op != "name" or not is_capital(x) or is_given or head.size > 3:
+            continue
+        mean, variance = (Node("statistic", x, text=kind) for kind in ("E", "Var"))
+        value = mean if match[2][0] in "me" else variance
+        value = Node("div", variance, Node("pow", mean, number(2))) if match[2][0] in "sS" else value
+        if unknowns(head) and not any(letter_of(part).endswith(("bar", "hat")) for part in walk(head)):
+            yield step, Premise(head, value)
 
 
 def _alone(firsts: Mapping[int, Step], place: str | None) -> Node | None:

@@ -112,6 +112,8 @@ class Premise:
         return self._done[node]
 
     def _rewritten(self, node: Node) -> Node:
+        if node == self.value and self.head in walk(node):
+            return node  # The text has put it in here already.
         if node.op == "derivative" and (self.head == node.args[1] or self._hides(node.args[1])):
             return self._instance(node) or node
         if node.op == "statistic" and node.text != "1" and self._fixes_a_variable:
@@ -187,7 +189,7 @@ class Premise:
         """A product or a sum that has the head's factors or terms next to each other."""
         if node.op != self.head.op or node.op not in ("mul", "add"):
             return node
-        run, args = canonical(self.head).args, [canonical(arg) for arg in node.args]
+        run, args = tuple(map(canonical, self.head.args)), [canonical(arg) for arg in node.args]
         for at in range(len(args) - len(run) + 1):
             if tuple(args[at : at + len(run)]) == run:
                 return joined(node.op, [*node.args[:at], self.value, *node.args[at + len(run) :]])
@@ -340,8 +342,9 @@ def _match(pattern: Node, node: Node, parameters: tuple[Node, ...], values: dict
 
 @lru_cache(maxsize=20_000)
 def canonical(node: Node) -> Node:
-    """The same tree whatever its bound variables are called."""
-    inner = node.with_parts([canonical(part) for part in node.parts])
+    """The same tree whatever its bound variables are called, and in whatever order its terms stand."""
+    parts = [canonical(part) for part in node.parts]
+    inner = node.with_parts(sorted(parts, key=hash) if node.op == "add" else parts)
     if node.op not in ("sum", "product", "integral", "limit"):
         return inner
     bound = name(f"_{node.depth}")
