@@ -99,6 +99,9 @@ CUES = {
         r"|is (an? )?(Bernoulli|sign|indicator|projection|idempotent)\b|unit (circle|vector)"
         r"|is the (average|mean)\W*$|in (seconds|minutes|hours|days|years|per ?cent)\b"
     ),
+    "algebra": _words(
+        r"finite field|(of|in|has) characteristic (two|\d|\ue000)|Boolean|max.plus|tropical|semiring"
+    ),
     "parity": _words(r"(is|are|for|an) (even|odd)\b|(even|odd) (values|integers?|numbers?)\b"),
 }
 _ALSO_AFTER = ("rough", "parity", "poses", "property")

@@ -164,6 +164,9 @@ NOT_GIVEN = {
     "a value that has been replaced": r"\[ f(n) = a \] Take $f(n) = a (N - n)$. \[ v = 2 f(n) = 2 a \]",
     "one point of a proof": r"\begin{theorem} It holds. \end{theorem} \begin{proof} It vanishes at $z = v$."
     r" \[ a = b \] \[ w = U(v) - U(z) = G(z) (v - z) \] \end{proof}",
+    "the root of a matrix": r"Let $A$ be a matrix. \[ v = \sqrt{A A} = A \]",
+    "a finite field by its sign": r"We work over $GF(2)$. \[ v = (a+b)^2 = a^2 + b^2 \]",
+    "a finite field in words": r"In a field of characteristic $p$, \[ v = (x+y)^p = x^p + y^p \]",
     "the chain rule for any measure": r"\[ v = \int_0^1 B(t) dB(t) = (B(1)^2 - B(0)^2)/2 \]",
 }
 
@@ -197,6 +200,17 @@ def test_a_row_that_ends_with_a_positive_part_does_not_go_on(verify):
 def test_a_reason_that_repeats_the_claim_does_not_prove_it(verify):
     results = verify(r"\[ E[B - C] = 0, \] because $E[B - C] = E[B] - E[C] = 0$.")
     assert not results[0].status.holds
+
+
+def test_a_letter_in_bars_is_a_matrix_where_its_sentence_speaks_of_determinants(verify):
+    (result,) = verify(r"The determinant has \[ |A^{-1}| = |A|^{-1}. \]")
+    assert result.status == "proved" and "matrix" in result.reading
+
+
+def test_a_witness_gives_a_probability_a_value_between_0_and_1(verify):
+    result = verify(r"\[ v = 2 P(T < G(x)) + a = 3 P(T < G(x)) + a \]")[-1]
+    chances = [value for letter, value in result.witness.items() if str(letter).startswith("P[")]
+    assert result.status == "refuted" and chances and all(0 <= value <= 1 for value in chances)
 
 
 def test_a_reason_after_a_display_is_used_in_it(verify):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -156,10 +156,10 @@ def _replaced(expr: Any, letters: dict[Any, Any]) -> Any:
     return built(type(expr), *(_replaced(arg, letters) for arg in expr.args))
 
 
-def ask(form: Form, left: Any, right: Any, seconds: float) -> Answer:
+def ask(form: Form, left: Any, right: Any, seconds: float, also: Sequence[Any] = ()) -> Answer:
     """The verdict where the sides are real and finite."""
     statement = sp.Rel(left, right, _SIGNS.get(form.sign, form.sign), evaluate=False)
-    assumptions = list(form.assumptions)
+    assumptions = [*form.assumptions, *also]
     if "demanded" not in form.case.obligation.traits:
         assumptions += _real(statement) + _covariances(form, statement)
     assumptions += _not_empty(statement)
@@ -262,10 +262,22 @@ def refutation(case: Case, seconds: float) -> Answer | None:
     )
     point = partial(form.screen.against, form.left, form.right, form.sign)
     answer = _at_a_point(form, point(), seconds) if is_heavy and not is_data else None
-    answer = answer or ask(form, form.left, form.right, seconds)
+    answer = answer or _with_chances(form, seconds) or ask(form, form.left, form.right, seconds)
     if answer.verdict.status == Status.UNDECIDED and (is_data or not is_heavy):
         answer = _at_a_point(form, point(), seconds) or answer
     return answer
+
+
+def _with_chances(form: Form, seconds: float) -> Answer | None:
+    """The verdict where each probability that is only an unknown number lies between 0 and 1."""
+    if form.mode != INERT or any(has(side, *BINDERS) for side in form.nodes):
+        return None
+    chances = dict.fromkeys(p for p in walk(*form.nodes) if (p.op, p.text) == ("statistic", "P"))
+    ends = [(low, high) for p in map(form.lower, chances) for low, high in ((0, p), (p, 1))]
+    if not ends:
+        return None
+    answer = ask(form, form.left, form.right, seconds / 2, [sp.Le(*pair, evaluate=False) for pair in ends])
+    return None if answer.verdict.status == Status.UNDECIDED else answer
 
 
 def divergence(case: Case, mended: Case, seconds: float) -> Answer | None:

@@ -32,6 +32,8 @@ def misgiving(case: Case) -> tuple[str, str] | None:
         return "order terms do not cancel", ""
     if x := _escaping(case):
         return f"it holds only if {tex(x)} is not random", ""
+    if x := _flattened(case):
+        return f"it holds if the matrix {tex(x)} is a number", ""
     if x := _complex(case):
         return f"it holds if {tex(x)} is real", _ADVICE
     if bound := _contradicted(case):
@@ -39,6 +41,14 @@ def misgiving(case: Case) -> tuple[str, str] | None:
     if x := _leaning_on_its_sign(case):
         return f"it holds if {tex(x)} is positive", _ADVICE
     return None
+
+
+def _flattened(case: Case) -> Node | None:
+    """A letter that is said to be a matrix, and is taken as a number for the sake of its root or the like."""
+    form = case.form(case.sight[1])
+    inside = walk(*(part for part in walk(*core(*case.sides)) if part.text in ("sqrt", "log")))
+    matrices = case.obligation.said.said("matrix") if case.sides[0] != case.sides[1] else []
+    return next((x for x in inside if x in matrices and form and x not in form.letters.shapes), None)
 
 
 def _complex(case: Case) -> Node | None:

@@ -83,6 +83,8 @@ def answered(answer: Answer) -> Outcome:
     bare = Case(case.obligation, case.pair)
     shown = (bare.form(WHOLE) or bare.form(INERT)) if case.obligation.sign == "=" else None
     sentences = described(form.letters, case.sides, tex)
+    if sentences and case.sides[0] == case.sides[1]:
+        sentences = ["its sides come to the same formula, whatever its letters are"]
     sentences += [premise.words for premise in case.used if premise.words]
     sentences += [f"it is read as {tex(case.pair[0])} against {tex(case.pair[1])}"] * bool(case.doubt)
     if case.equation:

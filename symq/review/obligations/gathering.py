@@ -27,6 +27,7 @@ from symq.review.obligations import (
     tails,
     theorem,
 )
+from symq.review.prose import says
 from symq.review.scope.declarations import Kinds
 from symq.review.scope.equations import Facts
 from symq.review.scope.isolating import solved
@@ -37,6 +38,7 @@ from symq.review.steps import Step
 _CONVOLUTION = re.compile(r"[\w})]\s*(\*|\\ast\b|\\star\b)\s*\(?([A-Z]|[fgh]\b|e\^|\\mathrm\{e\})")
 _SLASHED = re.compile(r"/\s*[A-Za-z\\][^/+\-={}()]*\\cdot")
 _GENERIC = r"generic\W+(\w+\W+)?constant|(change|vary|differ)\w* from (one )?(line|place|occurrence)"
+_FINITE_FIELD = re.compile(r"GF\}?\s*\(|\\mathbb\s*\{?F\}?_\{?[2pq]")
 _MULTISET = re.compile(r"\((\\!\s*)+\{?\\[dt]?binom")
 
 
@@ -295,6 +297,10 @@ def _caution(step: Step, facts: Facts) -> str:
         return "it has a condition that symq cannot use"
     if step.setting.is_denied:
         return "the text may show it as an error"
+    before = facts.steps[max(0, step.number - 30) : step.number]
+    nearby = " ".join(other.text for other in before if other.setting.part == step.setting.part)
+    if _FINITE_FIELD.search(nearby) or says(step.setting.lead, "algebra"):
+        return "its letters may not be numbers"
     if step.setting.says("parity") and any(n.op == "pow" and n.args[0].op == "neg" for n in walk(*step.pair)):
         return "the text may mean even or odd values only"
     is_generic = facts.text.has_words(_GENERIC) or "absorb" in step.setting.lead

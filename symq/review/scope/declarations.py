@@ -219,6 +219,10 @@ def _in_formula(step: Step) -> Conditions | None:
                 found.add(read_conditions(tokens, step.notation))
             else:
                 _distributed(found, step, subject)
+    if step.sign == "=" and not step.problem and "determinant" in step.setting.before:
+        bars = (part for part in walk(*step.pair) if (part.op, part.text) == ("function", "Abs"))
+        letters = [part.args[0] for part in bars if part.args[0].op == "name" and is_capital(part.args[0])]
+        found.shapes |= dict.fromkeys(letters, MATRIX)
     found.relations = []
     if step.sign == "\\in" and subject and found.kinds.get(subject) == "real":
         found.declare("number", [subject])
@@ -246,6 +250,8 @@ def _distributed(found: Conditions, step: Step, subject: Node) -> None:
         if right and letter_of(right).endswith(("Ncal", "N"))
         else []
     )
+    if right and letter_of(right).removesuffix("cal") in ("W", "NW", "Wishart"):
+        found.shapes |= dict.fromkeys([x for x in right.parts if x.op == "name" and is_capital(x)], MATRIX)
     if matrices:
         found.shapes[subject] = MATRIX if right and len(right.parts) > 2 else COLUMN
         plain = [x for x in matrices if not any(p.text == "transpose" for p in walk(right or x))]
