@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from symq.report import Result
 from symq.review.judgement.outcomes import NAMING
+from symq.review.scope.asides import is_reason
 from symq.review.steps import Step
 from symq.verdict import Status
 
@@ -34,6 +35,8 @@ def settle(judged: Sequence[Judged]) -> None:
             continue
         if claim := _assumed(each, judged):
             _withdraw(each, f"it follows only from line {claim.line}, which its chain is there to show")
+        elif aside := _doubted_aside(each, alarms):
+            _withdraw(each, f"it follows from line {aside.line}, which is in doubt")
         elif each.result.obligation == "theorem":
             if not step.setting.is_conclusion and not _is_derived(each, judged):
                 _withdraw(each, NAMING)
@@ -64,6 +67,13 @@ def _assumed(each: Judged, judged: Sequence[Judged]) -> Step | None:
         return None
     claims = (s for s in each.sources if s.chain is not step.chain and len(s.chain.signs) == 1)
     return next((s for s in claims if not s.problem and set(s.pair) == ends), None)
+
+
+def _doubted_aside(each: Judged, alarms: dict[int, Result]) -> Step | None:
+    """A reason or a hint with a slip in it, by which the step would hold."""
+    asides = (s for s in each.sources if is_reason(s) or any(b.kind == "hint" for b in s.setting.blocks))
+    doubted = (s for s in asides if s.number in alarms and s.position != each.step.position)
+    return next(doubted, None) if each.result.status.holds else None
 
 
 def _is_derived(announced: Judged, judged: Sequence[Judged]) -> bool:

@@ -108,7 +108,7 @@ STEPS = {
         "a E[X] - E[Y]",
     ),
     "a recalled recursion": (
-        r"\[ P_k = P_{k-1} - D_k + Q_k \] \section{A} \[ P_k = S - D_k \] \section{B}"
+        r"\[ P_k = P_{k-1} - D_k + Q_k \] \section{B} It may be that $P_k = S - D_k$."
         r" Using the recursion, \[ v = P_n + D_n = @ \]",
         "P_{n-1} + Q_n",
         "P_{n-1} - Q_n",

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 
 from symq.read.display import shown
 from symq.read.indices import collected_index, instantiate, linear
@@ -34,7 +35,7 @@ from symq.read.tree import (
     rewrite,
     walk,
 )
-from symq.review.scope.rewriting import COUNTERS, canonical
+from symq.review.scope.rewriting import canonical
 
 _LINEAR = ("sum", "integral", "over", "antiderivative")
 LAST = name("N_oo")  # where a partial sum stops
@@ -120,6 +121,8 @@ def _may_vanish(body: Node, variable: Node, point: Node) -> bool:
     """Whether more than its unknowns moves with the variable. A rate, `A(t)/t` for large t, is not 0."""
     is_rate = body.op == "div" and body.args[1] == variable and point == INFINITY
     rest = body.args[0] if is_rate else body
+    if point != INFINITY and not any(linear(instantiate(rest, {variable: point})).values()):
+        return True  # as g(h) - g(0) does
     return variable in walk(rewrite(rest, lambda part: ONE if part.op == "call" else part))
 
 
@@ -167,17 +170,19 @@ def with_indicators(node: Node) -> Node:
     return rewrite(node, change)
 
 
-def with_plain_arguments(node: Node, around: frozenset[Node] = frozenset()) -> Node:
+def with_plain_arguments(node: Node, counts: Collection[Node], around: frozenset[Node] = frozenset()) -> Node:
     """`node` from `with_indicators`, with each variable moved to be the argument of an unknown, and named
     for it. A sum over all integers and an integral over the line stay the same when it is shifted or turned.
     """
     if node.op not in ("sum", "integral"):
-        return node.with_parts([with_plain_arguments(part, around) for part in node.parts])
+        return node.with_parts([with_plain_arguments(part, counts, around) for part in node.parts])
     x = node.args[1]
-    body = with_plain_arguments(node.args[0], around | {x})
+    body = with_plain_arguments(node.args[0], counts, around | {x})
     inner = {part.args[1] for part in walk(body) if part.op in BINDERS}
     unary = [part for part in walk(body) if part.op in ("call", "name") and len(_places(part)) == 1]
-    moving = [part for part in unary if _is_shift(_places(part)[0], x, inner, node.op == "sum")]
+    moving = [
+        part for part in unary if _is_shift(_places(part)[0], x, inner, counts if node.op == "sum" else None)
+    ]
     if not moving:
         return node.with_parts([body, *node.args[1:]])
     chosen = min(moving, key=lambda part: (any(mentions(part, y) for y in around), family(part).text))
@@ -193,12 +198,16 @@ def _places(unknown: Node) -> tuple[Node, ...]:
     return unknown.parts if unknown.op == "call" else unknown.args
 
 
-def _is_shift(place: Node, x: Node, inner: set[Node], is_whole: bool) -> bool:
-    """Whether it is ±x plus what does not move with x; for a sum, plus counts."""
+def _is_shift(place: Node, x: Node, inner: set[Node], counts: Collection[Node] | None) -> bool:
+    """Whether it is ±x plus what does not move with x; for a sum, plus some of the `counts`."""
     terms = linear(place)
     others = [term for term, n in terms.items() if n and term not in (x, ONE)]
     is_fixed = not any(mentions(term, y) for term in others for y in (x, *inner))
-    return abs(terms[x]) == 1 and is_fixed and (not is_whole or all(t.text in COUNTERS for t in others))
+    is_real = not any(
+        part.text == "i" for term in others if term not in (counts or ()) for part in walk(term)
+    )
+    is_whole = counts is None or all(term in counts for term in others)
+    return abs(terms[x]) == 1 and is_fixed and is_real and is_whole
 
 
 def _is_linear(node: Node) -> bool:

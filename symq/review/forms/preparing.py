@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from symq.read.indices import instantiate
+from symq.read.letter_kinds import counted
 from symq.read.shapes import Blocks, arrays_in, shapes_of
 from symq.read.tree import (
     ONE,
@@ -59,7 +60,9 @@ def prepared(sides: Pair, obligation: Obligation, mode: str) -> Pair:
     if mode in (RANGED_TERMS, SHIFTED_TERMS):
         left, right = with_indicators(left), with_indicators(right)
     if mode == SHIFTED_TERMS:
-        left, right = with_plain_arguments(left), with_plain_arguments(right)
+        ranges = [part.args[1:] for part in walk(*sides) if part.op == "sum"]
+        counts = {x for ends in ranges for end in ends for x in counted(end)}
+        left, right = with_plain_arguments(left, counts), with_plain_arguments(right, counts)
     if mode in TERMWISE:
         names: dict[tuple[object, ...], Node] = {}
         left, right = (termwise(side, names, mode != TERMS) for side in with_one_range((left, right)))

@@ -79,7 +79,7 @@ def _may_count(law: Node | None) -> bool:
 
 
 def _clipped(parts: list[Node]) -> Iterator[Node]:
-    """The letters whose negative part is taken. Nobody writes that of what is never negative."""
+    """The letters whose positive or negative part is taken. Nobody writes that of what is never negative."""
     for part in parts:
         if (
             part.op == "function"
@@ -89,7 +89,7 @@ def _clipped(parts: list[Node]) -> Iterator[Node]:
         ):
             inner = part.args[part.args[0] == ZERO]
             x = inner.args[0] if inner.op == "neg" else inner
-            yield from [x] * (x.op == "name" and (inner.op == "neg") == (part.text == "Max"))
+            yield from [x] * (x.op == "name")
 
 
 def _is_arithmetic(node: Node) -> bool:

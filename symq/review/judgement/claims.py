@@ -65,7 +65,9 @@ def is_whole(premise: Premise, case: Case) -> bool:
 def leans(case: Case) -> bool:
     """Whether it is a claim only by way of another line, and not as a link."""
     is_first = "first" in case.obligation.traits
-    return rests_on(case, *CLAIMS) or (is_first and any(is_whole(p, case) for p in case.premises))
+    is_named = is_head(case.pair[0]) and case.obligation.neighbours[0] == case.obligation.neighbours[2]
+    is_loose = is_named and any(p.head == case.pair[0] and p.trust < Trust.BINDS for p in case.premises)
+    return rests_on(case, *CLAIMS) or is_loose or (is_first and any(is_whole(p, case) for p in case.premises))
 
 
 def is_claimed(case: Case) -> bool:

@@ -118,9 +118,17 @@ def _nearest(tried: list[Case]) -> list[Case]:
         tried = [
             case for case in tried if leans(case) or not any(map(is_head, set(case.pair) & set(case.sides)))
         ]
+        tried = [case for case in tried if not _only_names(case)]
     near = [case for case in tried if case.trust >= Trust.HINTS and case.stray <= 2 and len(case.lonely) <= 3]
     near = [c for c in near if not any(claims.is_constraint(p) and p.obligation == "link" for p in c.used)]
     return sorted(near, key=_distance)[: 2 * _MOST_CASES]
+
+
+def _only_names(case: Case) -> bool:
+    """Whether a side is still a letter of its own, to which a law gives a value, as in `μ = E[X]`."""
+    lone = [side for side in case.pair if side.op == "name" and side in case.sides]
+    is_own = any(sum(part == x for part in walk(*case.sides)) == 1 for x in lone)
+    return is_own and rests_on(case, "known law") and all(p.source is None for p in case.premises)
 
 
 def _distance(case: Case) -> tuple[bool, float]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from symq.decide.screen.looks import Look
+from symq.read.shapes import constant_array
 from symq.read.tree import ONE, ZERO, Node, Unreadable, number, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.judgement.cases import Case
@@ -79,6 +80,7 @@ def special_value(case: Case) -> Premise | None:
         if premise.solves and is_never_zero(premise.head) and vanishes(case.put_in(premise.value)):
             return premise
         is_number = not any(map(is_head, walk(premise.value))) and not premise.parameters
+        is_number |= premise.obligation == "theorem" and constant_array(premise.value) == "identity"
         if not (
             is_number
             or _joins_two_letters(premise, case)

@@ -9,7 +9,7 @@ from symq.decide.screen.looks import Look
 from symq.read.indices import instantiate
 from symq.read.letter_kinds import family, outside_means
 from symq.read.shapes import is_capital, letter_of
-from symq.read.tree import INFINITY, ZERO, Node, has, relation, unknowns, walk
+from symq.read.tree import INFINITY, ONE, ZERO, Node, has, relation, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.forms.preparing import WHOLE
 from symq.review.formula_text import tex
@@ -34,6 +34,8 @@ def misgiving(case: Case) -> tuple[str, str] | None:
         return f"it holds only if {tex(x)} is not random", ""
     if x := _flattened(case):
         return f"it holds if the matrix {tex(x)} is a number", ""
+    if _lacks_mass(case):
+        return "it holds if the formula for its density holds on the whole range", ""
     if x := _complex(case):
         return f"it holds if {tex(x)} is real", _ADVICE
     if bound := _contradicted(case):
@@ -44,11 +46,28 @@ def misgiving(case: Case) -> tuple[str, str] | None:
 
 
 def _flattened(case: Case) -> Node | None:
-    """A letter that is said to be a matrix, and is taken as a number for the sake of its root or the like."""
+    """A letter that is said to be a matrix, and is taken as a number under a root or as a function."""
     form = case.form(case.sight[1])
     inside = walk(*(part for part in walk(*core(*case.sides)) if part.text in ("sqrt", "log")))
     matrices = case.obligation.said.said("matrix") if case.sides[0] != case.sides[1] else []
-    return next((x for x in inside if x in matrices and form and x not in form.letters.shapes), None)
+    found = [x for x in inside if x in matrices]
+    called = [p for p in walk(*case.sides) if p.op == "call" and p.args[0] in matrices]
+    found += called if len({call.args[0] for call in called}) > 1 else []
+    return next((x for x in found if form and x not in form.letters.shapes), None)
+
+
+def _lacks_mass(case: Case) -> bool:
+    """Whether a probability became the integral of a formula that is a density on another range."""
+    for premise in case.used:
+        if premise.source is None and premise.head.text == "P" and premise.value.op == "integral":
+            density, x, low, high = premise.value.args
+            starts = [low] if high != INFINITY else [ZERO, Node("neg", INFINITY)]
+            totals = (case.put_in(Node("integral", density, x, start, INFINITY)) for start in starts)
+            wholes = (Case(case.obligation, (total, ONE), guesses=case.guesses) for total in totals)
+            is_below = any(map(_may_be_negative, case.obligation.supposed))
+            if is_below or not any(whole.look_in(WHOLE) is Look.AGREE for whole in wholes):
+                return True
+    return False
 
 
 def _complex(case: Case) -> Node | None:

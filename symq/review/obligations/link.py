@@ -144,17 +144,24 @@ def _offered(fact: Fact, trust: Trust, step: Step, facts: Facts) -> Premise:
         has_lapsed
         and may_reach
         and not is_cited
-        and (facts.is_unrivalled(fact, step) or _recalls(fact, step))
+        and (facts.is_unrivalled(fact, step) or _recalls(fact, step, facts))
     ):
         return replace(fact.premise, trust=min(trust, Trust.PROVES), obligation="remote")
     trust = min(trust, Trust.EXCUSES) if has_lapsed and not is_cited and kind != "stated" else trust
     return replace(fact.premise, trust=trust, obligation=kind, is_defined=is_defined)
 
 
-def _recalls(fact: Fact, step: Step) -> bool:
+def _recalls(fact: Fact, step: Step, facts: Facts) -> bool:
     """Whether the step appeals to a definition or a recursion without a label, and this may be the one."""
     is_shown = fact.step.is_displayed and not fact.step.index and bool(fact.premise.parameters)
-    return is_shown and step.setting.says("recalls") and is_open(fact.step, step)
+    if not (is_shown and step.setting.says("recalls") and is_open(fact.step, step)):
+        return False
+    since = (
+        f.step for f in facts.about(fact.premise.key, step.number)[0] if f.step.number > fact.step.number
+    )
+    rivals = (s for s in since if s.position not in (fact.step.position, step.position) and is_open(s, step))
+    defining = (s for s in rivals if s.is_displayed or s.setting.says("defines") or s.setting.says("sets"))
+    return all(facts.trust(rival, step) == Trust.HINTS for rival in defining)
 
 
 def _has_lapsed(other: Step, step: Step) -> bool:
@@ -203,7 +210,7 @@ def _chosen(
         ):
             continue  # a name that is given a value anew
         is_firm = trust >= Trust.PROVES
-        room = 1 if is_remote and not _recalls(fact, step) else most if is_firm else most - 1
+        room = 1 if is_remote and not _recalls(fact, step, facts) else most if is_firm else most - 1
         if targets := [
             part for part in parts if taken[part, is_firm] < room and _applies(fact.premise, part)
         ]:

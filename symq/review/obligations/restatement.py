@@ -31,7 +31,7 @@ def binds(fact: Fact, step: Step, facts: Facts, is_latest: bool) -> bool:
         before = facts.about(fact.premise.key, step.number)[0]
         places = {each.step.position for each in before if each.step.setting.part == step.setting.part}
         is_reused = len(places) > 3 and step.setting.display - other.setting.display > 3
-        if fact.premise.head == step.pair[0] and step.setting.display - other.setting.display > 1:
+        if fact.premise.head == step.pair[0] and step.setting.display - other.setting.display > 0:
             is_reused |= bool(CUES["turns"].search(facts.text.between(other.setting, step.setting)))
         return (is_here and not is_reused) or other in facts.cited(step) or other.sign == ":="
     if step.setting.says("defines") or is_attached(step) or not step.is_displayed:

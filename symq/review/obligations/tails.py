@@ -45,6 +45,8 @@ def _of_extreme(event: Node, said: Conditions) -> Node | None:
         return None
     (first, last), i = extreme.args, name("i")
     member = reindexed(first, [i])
+    if first.args[0] != ONE or any(x in said.said("random") for x in walk(last.args[0])):
+        return None
     if family(member) not in map(family, said.said("independent", "iid")) or mentions(event, i):
         return None
     is_of_each = (event.text[0] == ">") == (extreme.text == EXTREMES["Min"])

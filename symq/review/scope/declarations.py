@@ -29,13 +29,15 @@ from symq.read.shapes import (
 from symq.read.tree import ONE, Node, Unreadable, name, walk
 from symq.review.prose import INLINE, Text
 from symq.review.scope import worded_laws
-from symq.review.scope.descriptions import Descriptions
+from symq.review.scope.descriptions import GIVEN, Descriptions
 from symq.review.scope.equations import is_definition, is_open
 from symq.review.scope.statements import is_equation
 from symq.review.steps import Step
 
-_IN_GENERAL = re.compile(r"(?i)\b(in general|otherwise|(not in|without in)?dependen(t|ce))\b")
-_GIVEN = re.compile(rf"\b([Gg]iven|[Cc]onditional(ly)? on) {INLINE}")
+_IN_GENERAL = re.compile(
+    r"(?i)\b(in general|otherwise|unconditional\w*|(not in|without in)?dependen(t|ce))\b"
+)
+_DROPPED = re.compile(r"(?i)\b(drop|without|no longer|relax)\w* (the |assum\w+ |of )*independen")
 _PARAMETERS = {word: word for word in ("scale", "standard deviation", "precision")} | {
     "discrete": "integers",
     "failures": "on 0, 1",
@@ -63,13 +65,23 @@ class Kinds:
                 self._defined.setdefault((step.setting.part, step.pair[0]), step.number)
             if is_equation(step) and (head := step.sides[0].node) and head.op == "name":
                 self._made_of[head].update(walk(step.pair[1]))
+            elif not step.sign and step.sides and (head := step.sides[0].node):
+                following = steps[step.number + 1 : step.number + 1 + step.setting.after.count(INLINE)]
+                self._made_of[head].update(
+                    walk(*(s.sides[0].node for s in following if s.sides and s.sides[0].node))
+                )
             self._note_use(step)
 
     def at(self, step: Step, nodes: Sequence[Node]) -> Conditions:
         """What is known here of the letters in these formulas."""
         found, laws = Conditions(), dict[Node, Step]()
         parts = list(dict.fromkeys(part for part in walk(*nodes) if part.op in ("name", "call", "opaque")))
-        parts += [part.args[0] for part in parts if part.text in EXTREMES.values()]
+        parts += [
+            x
+            for part in parts
+            if part.text in EXTREMES.values()
+            for x in (part.args[0], *walk(*part.args[1].args))
+        ]
         parts += [
             index
             for part in parts
@@ -101,8 +113,11 @@ class Kinds:
                     or said.said("independent", "iid", "same law")
                     or is_renewed
                 )
-                is_stale |= bool(said.said("independent", "iid") and _IN_GENERAL.search(step.setting.before))
-                is_stale |= self._words.is_premature(said, step)
+                if said.said("independent", "iid"):
+                    is_stale |= bool(
+                        _IN_GENERAL.search(step.setting.before) or _DROPPED.search(step.setting.lead)
+                    )
+                is_stale |= self._words.is_void(said, step)
                 if (
                     is_open(other, step)
                     and not is_stale
@@ -143,8 +158,9 @@ class Kinds:
         return found
 
     def _ties(self, x: Node, y: Node) -> bool:
-        """Whether a formula gives y in terms of x."""
-        return x in self._made_of.get(y, ())
+        """Whether formulas or words give y in terms of x, directly or by way of another letter."""
+        parts = self._made_of.get(y, set())
+        return x in parts or any(x in self._made_of.get(part, ()) for part in parts)
 
     def _note_use(self, step: Step) -> None:
         if step.problem or not step.sides:
@@ -256,7 +272,7 @@ def _distributed(found: Conditions, step: Step, subject: Node) -> None:
         found.shapes[subject] = MATRIX if right and len(right.parts) > 2 else COLUMN
         plain = [x for x in matrices if not any(p.text == "transpose" for p in walk(right or x))]
         found.declare("symmetric", [x for x in plain if not constant_array(x)])
-    elif law and not step.setting.is_conclusion and not _GIVEN.search(_sentence(step)):
+    elif law and not step.setting.is_conclusion and not GIVEN.search(_sentence(step)):
         found.laws[subject] = _as_named(law, _sentence(step))
 
 

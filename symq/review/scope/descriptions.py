@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -44,14 +45,18 @@ _APART = re.compile(
     rf"[\w ,.-]{{0,50}}?)?independent of {INLINE}(?P<other>\d+){STOP}(?! given| conditional)"
 )
 _COPIES = re.compile(
-    rf"(?<!\bof ){INLINE}(\d+){STOP},? (?:be|is|are) (?:(?!not\b)[\w.-]+,? ){{0,8}}?"
+    rf"(?<!\bof ){INLINE}(\d+){STOP},? (?:be|is|are) "
+    r"(?:(?:an?|all|each|sequence|set|family|of|i\.?i\.?d\.?|independent|identically|and|rvs?|random"
+    r"|variables?),? ){0,8}?"
     r"(?:distributed as|copies of) (?:(?:an?|the|common|generic|random|variable|r\.?v\.?)\s){0,4}"
-    rf"{INLINE}(\d+){STOP}(?! given| conditional)"
+    rf"{INLINE}(\d+){STOP}"
+    r"(?=[.;]|,? (?:with mean|and ha(?:ve|s)|such that|then|so)\b)"
 )
 _ALONE = re.compile(
     rf"(?<!\bof ){INLINE}(\d+){STOP}(?: of an? \w+)?,? (?:be |is )?(?:random and )?"
-    r"independent of (?:any|every)thing else"
+    r"independent of (?:any|every)thing else(?=[.;]|, (?:and|then|so)\b)"
 )
+GIVEN = re.compile(rf"\b([Gg]iven|[Cc]onditional(ly)? on) {INLINE}")
 _TRAIT = re.compile(
     r"(?<!not )(?<!non-)(?<!cross-)\b("
     + "|".join(
@@ -90,15 +95,20 @@ class Descriptions:
         self._steps: dict[int, list[Step]] = defaultdict(list)
         for step in steps:
             self._steps[step.position].append(step)
+        self._rivals = worded_laws.rivals(text)
         self._worded: dict[int, worded_laws.Worded] = {}
         self.found = [*self._in_words(text), *self._worded_laws(text), *self._kin(text)]
 
-    def is_premature(self, found: Conditions, step: Step) -> bool:
-        """Whether the step is part of the phrase that gives a law, or of the law's derivation."""
+    def is_void(self, found: Conditions, step: Step) -> bool:
+        """Whether the step is in the phrase that gives a law, in its derivation, or after another's name."""
         if (said := self._worded.get(id(found))) is None:
             return False
         is_derived = said.is_shown and step.setting.display - said.step.setting.display < 2
-        return is_derived or step.position <= said.end
+        first, last = (bisect_left(self._rivals, (s.setting.at, "")) for s in (said.step, step))
+        own = {said.word[:4], "gaus"} if said.word == "normal" else {said.word[:4]}
+        is_left = any(word not in own for _, word in self._rivals[first:last][:50])
+        is_left &= all(x.op == "name" for x in said.laws)
+        return is_derived or is_left or step.position <= said.end
 
     def _in_words(self, text: Text) -> Iterator[tuple[Step, Conditions]]:
         for noun in re.finditer(rf"\b(?:{_NOUN})(?![\w-])", text.words):
@@ -108,8 +118,14 @@ class Descriptions:
                 steps = [self._steps[int(n)] for n in re.findall(r"\d+", match["names"])]
                 subjects = [x for own in steps for x in _subjects(own)]
                 subjects = [x for x in subjects if x.op == "name" or match["words"] == "independent"]
+                if match["words"].endswith(("matrix", "matrices")):
+                    called = (x.args[0] for own in steps for x in _subjects(own) if x.op == "call")
+                    yield from ((steps[0][0], Conditions(traits=[("matrix", (x,))])) for x in called)
                 if subjects and start + match.end("words") == noun.end():
-                    yield steps[0][0], self._described(match["words"], subjects)
+                    found, setting = self._described(match["words"], subjects), steps[0][0].setting
+                    if GIVEN.search(setting.before) or GIVEN.match(text.words, noun.end() + 1):
+                        found.traits = [t for t in found.traits if t[0] not in ("independent", "iid")]
+                    yield steps[0][0], found
         for match in _APART.finditer(text.words) if text.has_words("independent of") else ():
             steps = [self._steps[int(n)] for n in re.findall(r"\d+", match["names"])]
             own = [x for each in steps for x in _subjects(each)]
@@ -127,7 +143,11 @@ class Descriptions:
                 traits = [("random", (*own, *other)), ("same law", (*own, *other))]
                 yield self._steps[int(match[1])][0], Conditions(traits=traits)
         for match in _ALONE.finditer(text.words) if text.has_words("independent of") else ():
-            if len(own := _subjects(self._steps[int(match[1])])) == 1 and own[0].op == "name":
+            if (
+                len(own := _subjects(self._steps[int(match[1])])) == 1
+                and own[0].op == "name"
+                and not own[0].args
+            ):
                 yield self._steps[int(match[1])][0], Conditions(traits=[("apart", (own[0],))])
 
     def _worded_laws(self, text: Text) -> Iterator[tuple[Step, Conditions]]:

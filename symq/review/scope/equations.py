@@ -12,16 +12,15 @@ from symq.read.chains import EQUALITIES
 from symq.read.tree import Node, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.prose import CUES, INLINE, Text
-from symq.review.scope import moments, statements
+from symq.review.scope import asides, moments, statements
 from symq.review.scope.rewriting import Premise, Trust, key
 from symq.review.scope.roles import Roles
 from symq.review.scope.statements import is_equation, is_usable
-from symq.review.scope.suppositions import Cases
+from symq.review.scope.suppositions import Cases, Renewals
 from symq.review.steps import Step
 
 _LOOK_BACK, _LOOK_AHEAD = 24, 6
 _FOR = re.compile(rf"\W*for (?:all |every )?{INLINE}(\d+)")
-_BECAUSE = re.compile(r"\W*(because|since)\b")
 _ORDERINGS = ("<", "<=", ">", ">=")
 
 
@@ -62,6 +61,7 @@ class Facts:
         self._partial = set(filter(self._is_partial, steps))
         self._cited: dict[Step, list[Step]] = {}
         self.roles, self._cases = Roles(steps), Cases(steps)
+        self._renewals = Renewals(steps)
         in_words: dict[Step, list[Premise]] = defaultdict(list)
         for step, premise in moments.stated(steps, text):
             in_words[step].append(premise)
@@ -180,7 +180,11 @@ class Facts:
     def trust(self, other: Step, step: Step) -> Trust | None:
         """How far `step` may rely on what `other` states."""
         trust = self._trust(other, step)
-        return Trust.EXCUSES if trust and self._cases.has_left(other, step) else trust
+        has_ended = trust and self._cases.has_left(other, step)
+        has_ended = has_ended or (
+            trust and self._renewals.ends(other, step) and other not in self.cited(step)
+        )
+        return Trust.EXCUSES if has_ended else trust
 
     def _trust(self, other: Step, step: Step) -> Trust | None:
         there, here = other.setting, step.setting
@@ -194,6 +198,8 @@ class Facts:
         is_denied = there.is_denied and not (there.blocks and here.is_denied and is_open(other, step))
         if other.chain.caution or is_denied or is_result or other in self._partial:
             return Trust.EXCUSES
+        if asides.is_reason(step) and other.is_displayed and there.display == here.display - 1:
+            return Trust.EXCUSES  # A reason does not follow from what it is the reason for.
         if other.number > step.number:
             follows = (
                 other.position == step.position or there.display == here.display + step.formula.is_display
@@ -204,7 +210,7 @@ class Facts:
             is_reason = step.index and not other.formula.is_display
             if is_new and not is_reason and step.sides[0].node in [*walk(other.pair[1])]:
                 is_new = False  # That would be its inverse.
-            is_given = is_attached(other) or (_is_reason(other) and other.sides[0].node != step.sides[0].node)
+            is_given = is_attached(other) or asides.explains(other, step)
             if follows and is_new and is_given and not is_attached(step):
                 return Trust.PROVES
             explains = (
@@ -235,7 +241,8 @@ class Facts:
             there.is_conclusion and (there.blocks[-1].kind == "theorem" or is_general)
         ):
             return Trust.PROVES
-        return Trust.PROVES if other in self.within_reach(step) or _is_hinted(other, step) else Trust.EXCUSES
+        is_brought = other in self.within_reach(step) or asides.is_hinted(other, step, self.text)
+        return Trust.PROVES if is_brought else Trust.EXCUSES
 
     def _is_partial(self, stated: Step) -> bool:
         """Whether the words after a formula in prose confine it, as "outside A" and "for i > n" do."""
@@ -272,19 +279,6 @@ def _is_to_be_shown(other: Step, step: Step) -> bool:
     """Whether it is the inequality that the step's proof sets out to show."""
     is_stated = other.setting.is_conclusion and other.is_displayed and other.sign in _ORDERINGS
     return is_stated and any(block.subject in other.setting.blocks for block in step.setting.blocks)
-
-
-def _is_reason(step: Step) -> bool:
-    """Whether it is in a "because ..." that ends the sentence of the display before it."""
-    is_one_sentence = step.setting.before.strip() == step.setting.lead.strip() and step.setting.display > 0
-    return is_one_sentence and not step.formula.is_display and bool(_BECAUSE.match(step.setting.lead))
-
-
-def _is_hinted(other: Step, step: Step) -> bool:
-    """Whether a hint gives it to the solution that the step is in, and does not ask for it."""
-    hints = [block for block in other.setting.blocks if block.kind == "hint" and block.subject]
-    is_own = any(b.kind == "solution" and b.subject is h.subject for h in hints for b in step.setting.blocks)
-    return is_own and not other.setting.says("asks")
 
 
 def _is_just_before(other: Step, step: Step) -> bool:

@@ -10,6 +10,7 @@ from symq.read.shapes import is_capital, letter_of
 from symq.read.tree import ZERO, Node, has, number, unknowns, walk
 from symq.review.prose import INLINE, STOP, Text
 from symq.review.scope.rewriting import Premise
+from symq.review.scope.worded_laws import is_subject
 from symq.review.steps import Step
 
 _MARK = rf"{INLINE}(\d+){STOP}"
@@ -22,7 +23,8 @@ _SAID = re.compile(
 )
 _CALLED = re.compile(
     rf"(?<!\bof ){_MARK}\s+(?:is|be|denotes?)\s+the\s+(mean|expectation|expected value|variance|scv|SCV"
-    rf"|squared coefficient of variation)\s+of\s+(?:the\s+(?:[a-z]+\s+){{1,2}})?{_MARK}(?=[.,;)]|\s+and\b)"
+    rf"|squared coefficient of variation)\s+of\s+(?:the\s+random\s+variable\s+)?{_MARK}"
+    rf"(?=[.;)]|,?\s+and\s+{INLINE}\d+{STOP}\s+(?:is|be|the)\b|,\s+(?:then|so|we)\b)"
 )
 
 
@@ -37,6 +39,8 @@ def stated(steps: Sequence[Step], text: Text) -> Iterator[tuple[Step, Premise]]:
             continue
         step = firsts[int(match[3] or match[2] or match[1])]
         if re.search(r"(?i)\b(given|conditional\w*|if|when)\b", step.setting.before):
+            continue
+        if not is_subject(firsts[int(match[1])]):
             continue
         moments = {Node("statistic", x, text="E"): mean}
         if variance:

@@ -93,6 +93,8 @@ def _implied(step: Step) -> list[tuple[Node, Node]]:
     head, value = sorted(sides, key=lambda side: side.op != "statistic")
     is_value = head.op == "statistic" and head.text != "1" and not has(value, "statistic", *OPERATORS)
     is_alike = len({side.op == "neg" for side in core(*step.pair)}) == 1
+    powers = (p for p in walk(*step.pair) if p.op in ("pow", "function") and head in walk(p))
+    is_alike &= next(powers, None) is None  # Equal squares need not have equal roots.
     return [(head, value)] if is_value and is_alike and head not in step.pair and unknowns(value) else []
 
 

@@ -20,6 +20,10 @@ from symq.review.steps import Step
 
 _OPENER = r"\b(?i:if|when|whenever|for|case|suppose|assume|assuming)(?: that| where)?,?"
 _OPENS = re.compile(rf"{_OPENER} *$")
+_RENEWS = re.compile(r"(?i)\b(let|now),? *$")
+_ANEW = re.compile(
+    r"\s*(be|is|denotes?)\b(?!.{0,60}\b(as (above|before|in)|defined|given (by|in)|from|of \ue002))"
+)
 _IN_PLAIN_TEXT = re.compile(rf"{_OPENER} ([A-Za-z]) ?([<>=]) ?([A-Za-z]|\d{{1,6}})(?=,? [a-z]{{2}}|[,:]|$)")
 
 
@@ -75,6 +79,34 @@ class Cases:
             start, latest = filed[max(0, bisect_right(filed, step.setting.at, key=lambda item: item[0]) - 1)]
             if other.setting.at < start <= step.setting.at and case.excludes(latest):
                 return True
+        return False
+
+
+class Renewals:
+    """The letters that words introduce anew, as "now let $g$ be any function" does."""
+
+    def __init__(self, steps: Sequence[Step]) -> None:
+        self._filed: dict[Node, list[Step]] = defaultdict(list)
+        for step in steps:
+            node = (
+                step.sides[0].node if step.sides and not step.sign and not step.formula.is_display else None
+            )
+            if node and _RENEWS.search(step.setting.before) and _ANEW.match(step.setting.after):
+                self._filed[node.args[0] if node.op == "call" else node].append(step)
+
+    def ends(self, other: Step, step: Step) -> bool:
+        """Whether what `other` speaks of is introduced anew between it and `step`."""
+        head = other.sides[0].node if other.sides and self._filed else None
+        if head is None:
+            return False
+        sides = (side.node for side in other.sides[other.index : other.index + 1] if side.node)
+        means = (part for part in walk(head, *sides) if part.op == "statistic")
+        for x in (head.args[0] if head.op == "call" else head, *filter(is_capital, walk(*means))):
+            filed = self._filed.get(x, [])
+            for anew in filed[: bisect_right(filed, step.number, key=lambda each: each.number)][-2:]:
+                is_later = anew.setting.at - len(anew.setting.before) > other.setting.at
+                if is_later and all(b in step.setting.blocks for b in anew.setting.blocks if b.is_closed):
+                    return True
         return False
 
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from symq.read.grammar.conditions import law_in, split, whole
-from symq.read.letter_kinds import is_general
+from symq.read.letter_kinds import is_general, outside_means
 from symq.read.shapes import is_capital
 from symq.read.tokens import Token, tidy
-from symq.read.tree import ONE, Node, Unreadable, has, name, unknowns, walk
-from symq.review.prose import INLINE, STOP, Text
+from symq.read.tree import ONE, Node, Unreadable, has, mentions, name, walk
+from symq.review.prose import DISPLAY, INLINE, STOP, Text
 from symq.review.steps import Step
 
 _MARK = rf"{INLINE}\d+{STOP}"
@@ -30,8 +30,7 @@ _ROLE = r"(?:success )?(?:rate|intensit|parameter|mean|probabilit|variance|stand
 _PARAMETERS = re.compile(
     rf"(?:, independent of {_MARK},)?,? (?:with|of|having|such that|(?P<range>on|over)) (?:the |an? )?"
     rf"(?:common |respective |arrival |interval )?(?P<first>{_ROLE})?\w*(?: parameters?)? ?(?P<values>{_MARK}"
-    rf"(?:,? and (?:the )?(?P<second>{_ROLE})?\w* ?{_MARK})?)(?P<rest>.{{0,14}})",
-    re.S,
+    rf"(?:,? and (?:the )?(?P<second>{_ROLE})?\w* ?{_MARK}(?! (?:is|be|has)\b))?)",
 )
 # The reading in the table of laws that the roles of the parameters choose.
 _READINGS: dict[str, dict[tuple[str, ...], int]] = {
@@ -43,10 +42,24 @@ _READINGS: dict[str, dict[tuple[str, ...], int]] = {
     "normal": {("mean", "variance"): 0, ("mean", "standard deviation"): 1},
     "gamma": {("shape", "rate"): 0, ("shape", "scale"): 1},
 }
-_OF_ANOTHER = re.compile(r"\b(of|in|at|to|for|from|by|on|with|between|and|given|state|time|until|after) $")
-_CONDITIONAL = re.compile(r"(?i)\b(given|conditional\w*|conditioned|approximately|not|unless|whether)\b")
+_CLAUSE = re.compile(r"(?i)[,;:]|\b(?:let|if|that|suppose|assume|assuming|when|where|since|because)\b")
+_OF_ANOTHER = re.compile(r"\b(of|in|at|to|for|from|by|on|with|between|given|state|until|after)\b")
+_CONDITIONAL = re.compile(
+    r"(?i)\b(given|conditional\w*|conditioned|approximately|asymptotically|not|unless|whether|case|otherwise"
+    r"|either|or|failures)\b"
+)
+_SUPPOSED = re.compile(rf"(?i)\b(if|when|whenever|with probability) {_MARK}(?! (is|are|has|have)\b)")
+# All that may follow the parameters. Anything else may truncate, shift, mix or scale the law.
+ENDING = re.compile(
+    rf"(,? respectively)?(,? and failure probability {_MARK})?(,? (and )?independent of {_LIST})?"
+    rf"(,? where {_LIST})? *([.;:]|$|{DISPLAY}|,? (then|so|because|show|we|and (let|suppose|assume|that))\b"
+    rf"|,? and {_MARK}( (is|be|has|an?)\b|[.,])|, (and )?the\b|, {DISPLAY})"
+)
+_ANY_LAW = re.compile(
+    r"(?i)\b(exponential|poisson|bernoulli|binomial|geometric|normal|gaussian|uniform|gamma|erlang|pareto"
+    r"|weibull|hyper-?exp|log-?normal|determinist|is constant|be constant|(general|arbitrary)(?:ly)? distrib)"
+)
 _SHOWN = re.compile(r"(?i)\b(then|hence|thus|therefore|so|obtain|show|prove|follows that|because|results?)\b")
-_UNITS = re.compile(r" *(per|/|[a-z]+ per|(sec|min|hour|day|week|month|year)|if|when|for)")
 TIME = name("t")
 
 
@@ -78,13 +91,19 @@ def stated(
         named = [steps[int(at)] for at in re.findall(r"\d+", match["names"])]
         letters, first = [x for own in named for x in subjects(own)], named[0][0]
         sentence = f"{first.setting.before} {first.setting.after}"
-        is_another = match.start() == match.start("names") and _OF_ANOTHER.search(first.setting.before)
-        if not letters or not all(map(is_capital, letters)) or is_another or _CONDITIONAL.search(sentence):
+        is_another = match.start() == match.start("names") and not is_subject(first)
+        if not letters or not all(map(is_capital, letters)) or is_another:
             continue
         word = match["law"].lower().replace("gaussian", "normal")
         said = _PARAMETERS.match(words, match.end())
-        if match["process"] and word == "poisson":
-            laws = dict(_of_processes(letters, said, steps))
+        is_plain = not _CONDITIONAL.search(sentence.partition(DISPLAY)[0][: len(first.setting.before) + 90])
+        is_plain &= not _SUPPOSED.search(first.setting.before)
+        if not is_plain or (said and not ENDING.match(words, said.end())):
+            laws: dict[Node, Node | None] = {_at_a_time(x) if match["process"] else x: None for x in letters}
+        elif match["process"] and word == "poisson":
+            is_rated = bool(re.search(r"rate|intensit|parameter|mean", first.setting.after.partition(",")[0]))
+            is_rated |= "whose" in first.setting.after
+            laws = dict(_of_processes(letters, said, steps, is_rated))
         elif not match["process"] and all(x.op == "name" for x in letters):
             found = zip(letters, _laws(word, said, steps, len(letters)), strict=True)
             laws = {x: law if law and _indices(law) <= set(x.args) else None for x, law in found}
@@ -99,6 +118,22 @@ def stated(
         yield Worded(first, end, laws, word, is_shown, is_apart)
 
 
+def is_subject(step: Step) -> bool:
+    """Whether its clause is about it, and not about "the logarithm of" it or the like."""
+    return not _OF_ANOTHER.search(_CLAUSE.split(step.setting.before)[-1])
+
+
+def rivals(text: Text) -> list[tuple[int, str]]:
+    """Where the text names a law and no letter that it gives it to, with the start of that name."""
+    words = re.sub(r"\s", " ", text.words)
+    taken = {m.start("law"): m["names"] for pattern in _DECLARED for m in pattern.finditer(words)}
+    return [(m.start(), m[0].lower()[:4]) for m in _ANY_LAW.finditer(words) if m.start() not in taken]
+
+
+def _at_a_time(process: Node) -> Node:
+    return Node("call", process.args[0] if process.op == "call" else process, TIME)
+
+
 def _indices(law: Node) -> set[Node]:
     """The running indices in its parameters, which its letter must have too."""
     return {index for x in walk(law) if is_general(x) for index in x.args}
@@ -109,19 +144,21 @@ def _laws(
 ) -> list[Node | None]:
     """The law of each of so many letters."""
     none: list[Node | None] = [None] * count
-    if said is None or _UNITS.match(said["rest"]):
+    if said is None:
         return none
     given = [steps[int(at)][0] for at in re.findall(rf"{INLINE}(\d+)", said["values"])]
     if said["range"]:
-        law = law_in([Token("U"), *given[0].chain.sides[0]], given[0].notation) if word == "uniform" else None
-        return [law] * count
+        laws = [law_in([Token("U"), *step.chain.sides[0]], step.notation) for step in given]
+        return laws * (count // len(laws)) if word == "uniform" and len(laws) in (1, count) else none
     values = [value for step in given for value in _values(step)]
     if not said["first"] and count == 1 and given[0].sign == "=" and not given[0].problem:
         return [_by_its_mean(word, *given[0].pair)]
     usable = [value for value in values if value and not has(value, "vague", "relation")]
     first, second, readings = said["first"] or "", said["second"] or "", _READINGS.get(word, {})
-    if len(usable) < len(values):
+    if len(usable) < len(values) or (word == "binomial" and "p" in (usable[0].text, usable[0].text[:1])):
         return none
+    if any(is_capital(x) and x.text not in ("N", "K") for value in usable for x in outside_means(value)):
+        return none  # It may be random.
     if (first, second) in readings and len(usable) == 2:
         return [Node("law", *usable, text=f"{word} {readings[first, second]}")] * count
     if (first,) not in readings:
@@ -155,14 +192,15 @@ def _by_its_mean(word: str, left: Node, mean: Node) -> Node | None:
 
 
 def _of_processes(
-    letters: Sequence[Node], said: re.Match[str] | None, steps: Mapping[int, Sequence[Step]]
+    letters: Sequence[Node], said: re.Match[str] | None, steps: Mapping[int, Sequence[Step]], is_rated: bool
 ) -> Iterator[tuple[Node, Node | None]]:
     r"""The count up to t. A process that is called `N_\lambda`, and is given no rate, has that one."""
     rates = _laws("poisson", said if said and said["first"] != "mean" else None, steps, len(letters))
     for x, law in zip(letters, rates, strict=True):
         head = x.args[0] if x.op == "call" else x
-        is_marked = len(head.args) == 1 and head.args[0].text in ("lambda", "mu") and said is None
+        is_marked = len(head.args) == 1 and head.args[0].text in ("lambda", "mu") and not is_rated
         rate = law.args[0] if law else head.args[0] if is_marked else None
-        is_constant = rate is not None and TIME not in unknowns(rate) and not has(rate, "call", "opaque")
+        is_constant = rate is not None and not has(rate, "call", "opaque")
+        is_constant = is_constant and not any(mentions(rate or x, time) for time in (TIME, name("s")))
         mean = Node("mul", rate, TIME) if rate and is_constant else None
         yield Node("call", head, TIME), mean and Node("law", mean, text="poisson 0")
