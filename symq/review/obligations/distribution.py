@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symq.read.grammar.conditions import Conditions, law_in
+from symq.read.lowering import unknowns
 from symq.read.tree import ONE, ZERO, Node, function, joined, number, rewrite, substitute, walk
 from symq.review.scope.equations import Facts
 from symq.review.scope.rewriting import Premise, Trust
@@ -21,7 +22,6 @@ from symq.review.scope.statements import is_equation, is_usable, run_of
 from symq.review.steps import Step
 
 _LOOK_BACK = 60
-_NORMAL, _LOG_NORMAL = ("n", "normal"), ("lognormal", "lognorm", "logn", "ln", "lnn")
 
 
 def law_of(step: Step, at: int = 1) -> Node | None:
@@ -46,7 +46,7 @@ def expected(step: Step, here: Step, facts: Facts, said: Conditions) -> Iterator
         if not there or trust is None or trust < Trust.PROVES:
             continue
         theirs = run_of(next(s for s in facts.steps[other.number :: -1] if s.sign == "\\sim"))
-        if _word(there) in _LOG_NORMAL and _word(law) in _NORMAL:
+        if (_word(there), _word(law)) == ("lognormal", "normal"):
             there, theirs = law.with_parts(there.args), [function("log", x) for x in theirs]
             if not set(subjects).isdisjoint(theirs) and seen.isdisjoint(theirs):
                 yield Premise(law, there, trust=Trust.BINDS, obligation="known law"), other
@@ -58,7 +58,7 @@ def expected(step: Step, here: Step, facts: Facts, said: Conditions) -> Iterator
         seen.update(theirs)
         if other.number > step.number and not set(subjects).isdisjoint(theirs):
             yield Premise(law, there, trust=trust, obligation="theorem"), other
-        elif _word(law) in _NORMAL and is_latest and set(subjects).isdisjoint(theirs):
+        elif _word(law) == "normal" and is_latest and set(subjects).isdisjoint(theirs):
             for subject in [*subjects, *_namings(subjects, step, facts)]:
                 for x in theirs:
                     for at, image in enumerate(_images(subject, x, there, said, seen - set(theirs))):
@@ -66,7 +66,8 @@ def expected(step: Step, here: Step, facts: Facts, said: Conditions) -> Iterator
 
 
 def _word(law: Node) -> str:
-    return law.text.split()[0].lower()
+    """The first word of its entry in the table of laws."""
+    return unknowns.law_of(law)[0].words.split()[0].rstrip(",")
 
 
 def _namings(subjects: list[Node], step: Step, facts: Facts) -> list[Node]:
