@@ -65,3 +65,15 @@ def test_a_step_that_holds_as_a_term_vanishes_is_not_refuted(verify):
 )
 def test_a_premise_that_bears_on_the_step_still_proves_it(verify, text):
     assert verify(text)[-1].status == "proved"
+
+
+def test_what_a_theorem_supposes_before_an_arrow_is_not_proved_from_its_conclusion(verify):
+    text = r"\begin{theorem} Then \[ f(X) = 0 \quad \Rightarrow \quad X = a. \] \end{theorem}"
+    text += r" \begin{proof} We know \[ f(a) = 0. \] So \[ X = a. \] \end{proof}"
+    assert not verify(text)[0].status.holds
+
+
+def test_bars_around_a_letter_that_names_matrices_are_a_determinant(verify):
+    text = r"\[ S_0 = Y^\top Y \] \[ v = |S_2^{-1}| |S_1| = |S_2^{-1} S_1| \]"
+    result = verify(text)[-1]
+    assert result.status == "proved" and "matri" in result.reading

@@ -8,7 +8,7 @@ from dataclasses import replace
 from symq.decide.screen.looks import Look
 from symq.read.indices import instantiate
 from symq.read.letter_kinds import family, outside_means
-from symq.read.shapes import is_capital, letter_of
+from symq.read.shapes import OF_ARRAYS, arrays_in, is_capital, letter_of
 from symq.read.tree import INFINITY, ONE, ZERO, Node, has, relation, unknowns, walk
 from symq.review.annotations import is_head
 from symq.review.forms.preparing import WHOLE
@@ -53,7 +53,22 @@ def _flattened(case: Case) -> Node | None:
     found = [x for x in inside if x in matrices]
     called = [p for p in walk(*case.sides) if p.op == "call" and p.args[0] in matrices]
     found += called if len({call.args[0] for call in called}) > 1 else []
+    found += _lost_arrays(case)
     return next((x for x in found if form and x not in form.letters.shapes), None)
+
+
+def _lost_arrays(case: Case) -> list[Node]:
+    """The step's arrays that are multiplied or inverted once its premises are put in."""
+    if (
+        not case.used
+        or case.sides[0] == case.sides[1]
+        or not any(p.text in OF_ARRAYS for p in walk(*case.pair))
+    ):
+        return []
+    arrays = arrays_in([relation("=", *case.pair)], case.obligation.said.shapes)
+    form = case.form(case.sight[1])
+    products = (part for part in walk(*(form.nodes if form else ())) if part.op in ("mul", "pow"))
+    return [x for part in products for x in part.args if x in arrays and x.op == "name"]
 
 
 def _lacks_mass(case: Case) -> bool:

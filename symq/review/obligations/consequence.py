@@ -116,14 +116,14 @@ def _added(step: Step, left: Node, right: Node) -> list[Node]:
 
 
 def keeps_sizes(premise: Premise, pair: tuple[Node, Node], shapes: Mapping[Node, Shape]) -> bool:
-    """Whether solving has not inverted a matrix that need not be square."""
+    """Whether the sizes fit, and solving has not inverted a matrix that need not be square."""
     if not premise.solves:
         return True
     equations = [relation("=", *sides) for sides in (pair, premise.solves, (premise.head, premise.value))]
     try:
         before = shapes_of(equations[:2], shapes)
     except Unreadable:
-        return True
+        return False
     try:
         after = shapes_of(equations, shapes) if before else {}
     except Unreadable:

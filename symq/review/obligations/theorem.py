@@ -28,6 +28,9 @@ def standpoint(step: Step, facts: Facts) -> Step:
         or (step.chain.attached if step.sign == "\\sim" else is_attached(step))
     ):
         return step
+    following = facts.steps[step.number + len(step.chain.signs) - step.index :][:1]
+    if step.chain.posed and any(other.position == step.position and other.chain.posed for other in following):
+        return step  # It stands before an arrow, and so is supposed.
     proof = arguments[0]
     last = facts.steps[bisect_right(facts.steps, proof.end, key=lambda other: other.setting.at) - 1]
     if proof not in last.setting.blocks:

@@ -11,7 +11,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from symq.read.grammar.conditions import Conditions, law_in, read_conditions
@@ -26,7 +26,7 @@ from symq.read.shapes import (
     is_capital,
     letter_of,
 )
-from symq.read.tree import ONE, Node, Unreadable, name, walk
+from symq.read.tree import ONE, Node, Unreadable, name, operands, walk
 from symq.review.prose import INLINE, Text
 from symq.review.scope import worded_laws
 from symq.review.scope.descriptions import GIVEN, Descriptions
@@ -57,6 +57,7 @@ class Kinds:
             ):
                 self._declared[family(x)].append((step, found))
         self._used: dict[tuple[int, Node], list[tuple[Step, Shape]]] = defaultdict(list)
+        self._matrices: dict[tuple[int, str], list[Step]] = defaultdict(list)
         self._averaged: dict[tuple[int, Node], list[Step]] = defaultdict(list)
         self._made_of: dict[Node, set[Node]] = defaultdict(set)
         self._defined: dict[tuple[int, Node], int] = {}
@@ -97,6 +98,12 @@ class Kinds:
             ]
             if uses:
                 found.shapes[part] = max(uses, key=lambda shape: shape.count(ONE))
+        for x in _barred(nodes):
+            if any(
+                _shares(other, step)
+                for other in self._matrices.get((step.setting.part, letter_of(x)), [])[:3]
+            ):
+                found.shapes.setdefault(x, MATRIX)
         for subject in dict.fromkeys(family(x) for part in parts for x in (part, name(letter_of(part)))):
             filed = self._declared.get(subject, [])
             cut = bisect_right(filed, step.setting.display + 1, key=lambda item: item[0].setting.display)
@@ -182,6 +189,7 @@ class Kinds:
                 s == coarse and o.setting.blocks == step.setting.blocks for o, s in uses[-3:]
             ):
                 uses.append((step, coarse))
+                self._matrices[step.setting.part, letter_of(part)] += [step] * (coarse == MATRIX)
 
 
 def _repeats(law: Node, known: Node | None) -> bool:
@@ -190,6 +198,14 @@ def _repeats(law: Node, known: Node | None) -> bool:
         return False
     short, long = sorted((law.text, known.text.split()[0].lower()), key=len)
     return long.startswith(short[:3]) or short == "n"
+
+
+def _barred(nodes: Sequence[Node]) -> Iterator[Node]:
+    """The capitals between bars. Where their letter names matrices, the bars are a determinant's."""
+    for part in walk(*nodes):
+        if (part.op, part.text) == ("function", "Abs"):
+            inside = (x.args[0] if x.op == "pow" else x for x in operands(part.args[0], "mul"))
+            yield from (x for x in inside if x.op == "name" and is_capital(x))
 
 
 def _is_of(said: Conditions, parts: Sequence[Node]) -> bool:
